@@ -84,14 +84,18 @@ void RunBundle(const Request& request, Report* report) {
     if (!request.Wants(variant.name)) continue;
     const Scene scene;
     const std::string what = std::string(variant.name) + ": ";
-    std::vector<Answer> answers = {Measure(kPluginName, Role::kPlugin, [&] {
-      return Adjust(scene, variant.radius, /*use_plugin=*/true);
-    })};
+    const auto adjust = [&](bool use_plugin) {
+      return
+          [&, use_plugin] { return Adjust(scene, variant.radius, use_plugin); };
+    };
+    std::vector<Contender> contenders = {
+        {kPluginName, Role::kPlugin, adjust(true)}};
+    if (!request.plugin_only) {
+      contenders.push_back({"plain Ceres", Role::kBaseline, adjust(false)});
+    }
+    std::vector<Answer> answers = MeasureInTurn(contenders);
     report->Note(what + "lenses at their limit", answers[0].num_binding);
     if (!request.plugin_only) {
-      answers.push_back(Measure("plain Ceres", Role::kBaseline, [&] {
-        return Adjust(scene, variant.radius, /*use_plugin=*/false);
-      }));
       report->AtMost(what + "time over plain Ceres", variant.time_target,
                      answers[0].seconds / answers[1].seconds);
       report->AtMost(what + "memory over plain Ceres", kMemoryTarget,

@@ -8,12 +8,16 @@
 namespace ceres_sip::bench {
 namespace {
 
-// Every solve is repeated for this long, to outlast a busy spell of the
+// Every solve is repeated for this long in all, to outlast a busy spell of the
 // machine.
 constexpr double kLeastSeconds = 0.2;
-// Slower solves get a few runs too, while that keeps the wait short.
-constexpr int kLeastRuns = 3;
-constexpr double kPatienceInSeconds = 5.0;
+// The first run of a turn inherits the heap and caches of another solver.
+constexpr int kLeastRunsInTurn = 2;
+// A solver that needs more for each turn misses the last turns, which keeps the
+// wait short.
+constexpr double kPatienceInSeconds = 2.5;
+// A solver that has no rival needs only a few runs.
+constexpr int kNumTurnsAlone = 2;
 
 double StatusInMegabytes(const std::string& field) {
   constexpr double kKilobytesPerMegabyte = 1024.0;
@@ -35,28 +39,51 @@ bool ResetPeakMemory() {
   return static_cast<bool>(file << kResetPeak << std::flush);
 }
 
-}  // namespace
-
-Answer Measure(const std::string& solver, Role role,
-               const std::function<Answer()>& solve) {
+Answer FirstRun(const Contender& contender) {
   const double before =
       ResetPeakMemory() ? StatusInMegabytes("RssAnon:") : kUnknown;
-  const Stopwatch watch;
-  Answer answer = solve();
+  Answer answer = contender.solve();
   answer.megabytes = std::max(
       StatusInMegabytes("VmHWM:") - StatusInMegabytes("RssFile:") - before,
       0.0);
-  answer.solver = solver;
-  answer.role = role;
-  for (int runs = 1; watch.Seconds() <
-                     (runs < kLeastRuns ? kPatienceInSeconds : kLeastSeconds);
-       ++runs) {
-    const Answer again = solve();
-    answer.seconds = std::min(answer.seconds, again.seconds);
-    answer.search_seconds =
-        std::min(answer.search_seconds, again.search_seconds);
-  }
+  answer.solver = contender.solver;
+  answer.role = contender.role;
   return answer;
+}
+
+void RunAgain(const Contender& contender, Answer* answer) {
+  const Answer again = contender.solve();
+  answer->seconds = std::min(answer->seconds, again.seconds);
+  answer->search_seconds =
+      std::min(answer->search_seconds, again.search_seconds);
+}
+
+}  // namespace
+
+std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
+                                  int num_turns) {
+  std::vector<Answer> answers;
+  std::vector<double> patience(contenders.size(),
+                               kPatienceInSeconds * num_turns);
+  for (int turn = 0; turn < num_turns; ++turn) {
+    for (std::size_t i = 0; i < contenders.size(); ++i) {
+      const Stopwatch watch;
+      if (turn == 0) answers.push_back(FirstRun(contenders[i]));
+      for (int runs = turn == 0 ? 1 : 0;
+           watch.Seconds() <
+           (runs < kLeastRunsInTurn ? patience[i] : kLeastSeconds / num_turns);
+           ++runs) {
+        RunAgain(contenders[i], &answers[i]);
+      }
+      patience[i] -= watch.Seconds();
+    }
+  }
+  return answers;
+}
+
+Answer Measure(const std::string& solver, Role role,
+               const std::function<Answer()>& solve) {
+  return MeasureInTurn({{solver, role, solve}}, kNumTurnsAlone).front();
 }
 
 }  // namespace ceres_sip::bench

@@ -55,9 +55,22 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-// Calls `solve`, which starts afresh and times itself, once or, if it is quick,
-// many times. Keeps the least times. Memory is how far the first call raises
-// the peak resident size (Linux's VmHWM), less the code that it pages in.
+struct Contender {
+  std::string solver;
+  Role role;
+  std::function<Answer()> solve;  // Starts afresh and times itself.
+};
+
+// Runs the solvers in alternation, so that a busy spell of the machine slows
+// them alike, and keeps the least times of each. A quick one runs many times in
+// a turn, and a very slow one only once in all. Memory is how far the first run
+// raises the peak resident size (Linux's VmHWM), less the code that it pages
+// in.
+inline constexpr int kNumTurns = 5;  // Spans several busy spells.
+std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
+                                  int num_turns = kNumTurns);
+
+// The same for one solver.
 Answer Measure(const std::string& solver, Role role,
                const std::function<Answer()>& solve);
 
