@@ -228,9 +228,14 @@ void ExchangeLoop::StopIfConverged() {
     return;
   {
     const ScopedTimer timer(&run_.summary.subproblem_time_in_seconds);
+    // A loop that still makes progress finds its cuts more cheaply.
+    Scout scout;
+    if (method_ == ADAPTIVE_REFINED_EXCHANGE && progress_.num_fruitless() > 0) {
+      scout = [this] { return surveyor_.Scout(); };
+    }
     optimality_ =
         TestOptimality(&model_, iterate_, working_set_.PlainCuts(false),
-                       progress_.num_stalled() >= kStallsBeforeTrials);
+                       progress_.num_stalled() >= kStallsBeforeTrials, scout);
   }
   for (const Cut& cut : optimality_.active) {
     if (!options_.strictly_feasible)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "model/cut_evaluator.h"
@@ -40,23 +41,22 @@ constexpr double kLongerStep = 7;
 constexpr double kDampedShare = 0.25;
 constexpr int kNumStretches = 20;
 
-std::vector<Cut> WithPeaks(Program* program, const Iterate& iterate,
-                           std::vector<Cut> cuts) {
-  std::vector<Cut> all;
-  all.reserve(cuts.size());
-  auto next = cuts.begin();
+// Scouting goes on while it halves the gap within this many tries. Each try
+// halves the distance between cuts, and so quarters what lies between them.
+constexpr int kScoutingPatience = 4;
+constexpr int kMaxScoutings = 60;
+
+std::vector<Cut> HighPeaks(Program* program, const Iterate& iterate) {
+  std::vector<Cut> cuts;
   for (std::size_t i = 0; i < program->constraints().size(); ++i) {
     Term& term = program->constraints()[i];
-    for (; next != cuts.end() && next->term == &term; ++next) {
-      all.push_back(std::move(*next));
-    }
     if (term.domain->dimension() == 0) continue;
     for (const Peak& peak : iterate.results[i].peaks) {
       if (iterate.Excess(term, peak.value) < -kMaxDepth * term.range) break;
-      all.emplace_back(&term, peak.channel, peak.t);
+      cuts.emplace_back(&term, peak.channel, peak.t);
     }
   }
-  return all;
+  return cuts;
 }
 
 // Cuts of affine terms are evaluated once and then extrapolated. Those that the
@@ -99,64 +99,197 @@ double WorthOfDifferences(const LocalModel& model,
              : error.cwiseQuotient(model.quadratic().metric).squaredNorm();
 }
 
-// The largest fall of cost + sum |multiplier| violation along the step.
-double BestDescent(LocalModel* model, const std::vector<Cut>& cuts,
-                   const Step& step) {
-  Program& program = model->program();
-  const auto merit = [&](double cost, const Vector& values) {
-    for (int i = 0; i < values.size(); ++i) {
-      cost +=
-          std::abs(step.multipliers[i]) * model->rows()[i].Violation(values[i]);
-    }
-    return cost;
-  };
-  const Vector x = program.variables().Get();
-  const double here = merit(model->cost(), model->Values());
-  double best = 0.0;
-  Vector moved;
-  Vector values;
-  Vector p = step.p;
-  for (int i = 0; i < kNumTrials; ++i, p *= kTrialRatio) {
-    double cost = 0.0;
-    if (program.variables().Plus(x, p, &moved) && program.MoveTo(moved) &&
-        model->Evaluate(cuts, &cost, &values)) {
-      best = std::max(best, here - merit(cost, values));
-    }
-  }
-  program.MoveTo(x);
-  return best;
-}
+class StopTest {
+ public:
+  StopTest(LocalModel* model, const Iterate& iterate, std::vector<Cut> cuts,
+           bool has_stalled)
+      : model_(*model),
+        program_(model->program()),
+        iterate_(iterate),
+        cuts_(std::move(cuts)),
+        has_stalled_(has_stalled) {}
 
-// The largest fall of the cost beyond the step, at no more violation than is
-// accepted.
-double DescentBeyond(LocalModel* model, const std::vector<Cut>& cuts,
-                     const Step& step) {
-  Program& program = model->program();
-  const Vector x = program.variables().Get();
-  const double noise = model->MeritNoise(step.multipliers);
-  double best = 0.0;
-  Vector moved;
-  Vector values;
-  Vector p = step.p;
-  for (int i = 0; i < kNumStretches; ++i) {
-    p /= kTrialRatio;
-    double cost = 0.0;
-    bool is_feasible = program.variables().Plus(x, p, &moved) &&
-                       program.MoveTo(moved) &&
-                       model->Evaluate(cuts, &cost, &values);
-    for (int j = 0; is_feasible && j < values.size(); ++j) {
-      const Row& row = model->rows()[j];
-      const double added = row.Violation(values[j]) - row.Violation(row.value);
-      is_feasible = added <= row.tolerance;
-      cost += std::abs(step.multipliers[j]) * added;
-    }
-    const double gain = model->cost() - cost;
-    if (!is_feasible || gain < best - noise) break;
-    best = std::max(best, gain - noise);
+  // False if there are none.
+  bool Add(std::vector<Cut> more) {
+    const auto size = static_cast<std::ptrdiff_t>(cuts_.size());
+    std::move(more.begin(), more.end(), std::back_inserter(cuts_));
+    std::inplace_merge(
+        cuts_.begin(), cuts_.begin() + size, cuts_.end(),
+        [](const Cut& a, const Cut& b) { return a.term < b.term; });
+    return !more.empty();
   }
-  program.MoveTo(x);
-  return best;
-}
+
+  Optimality Judge() {
+    result_ = Optimality();
+    objection_.resize(0);
+    if (!Linearize() || !MeasureGap(model_.solver().min_damping()))
+      return result_;
+    objection_ = step_.p;
+    if (!CountHiddenGain()) return {};
+    if (FindsDescentBeyond()) return result_;
+    if (has_stalled_ && !result_.holds() && !ForgiveNoise()) return result_;
+    if (result_.holds() &&
+        !ActiveGradientsHold(program_, step_.multipliers, &cuts_)) {
+      return {};
+    }
+    for (std::size_t i = 0; i < cuts_.size(); ++i) {
+      if (cuts_[i].multiplier != 0.0) result_.active.push_back(cuts_[i]);
+    }
+    result_.gap = std::max(
+        {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
+         WorthOfDifferences(model_, result_.active)});
+    return result_;
+  }
+
+  // The better point that failed the test satisfies the cuts, but perhaps not
+  // the constraints. Adds the cuts that it violates; false if there are none.
+  bool CutOffObjection(const Scout& scout) {
+    if (objection_.size() == 0) return false;
+    std::vector<Cut> violated;
+    if (MoveBy(objection_)) violated = scout();
+    program_.MoveTo(iterate_.x);
+    return Add(std::move(violated));
+  }
+
+ private:
+  bool Linearize() {
+    if (!model_.Prepare(&cuts_)) return false;
+    guess_ = model_.Multipliers(cuts_);
+    // Gauss-Newton overrates what is left where large residuals make up for a
+    // singular Jacobian.
+    if (has_stalled_) model_.hessian().IncludeResiduals();
+    model_.UpdateCurvature(cuts_, guess_);
+    // Violations within the tolerance may contradict one another, and are
+    // accounted for apart.
+    values_ = satisfied_ = model_.Values();
+    for (int i = 0; i < values_.size(); ++i) {
+      satisfied_[i] =
+          model_.rows()[i].is_equality ? 0.0 : std::min(values_[i], 0.0);
+    }
+    return true;
+  }
+
+  bool MeasureGap(double damping) {
+    StepSolver& solver = model_.solver();
+    step_.multipliers = guess_;
+    result_.is_untestable = !solver.Factor(model_.quadratic(), guess_, damping);
+    if (result_.is_untestable ||
+        solver.Solve(model_.quadratic(), satisfied_,
+                     kAccuracy * model_.AllowedGap(guess_),
+                     &step_) != StepSolver::kSolved) {
+      return false;
+    }
+    const Vector& multipliers = step_.multipliers;
+    for (std::size_t i = 0; i < cuts_.size(); ++i)
+      cuts_[i].multiplier = multipliers[i];
+    result_.allowed = kSafety * model_.AllowedGap(multipliers);
+    result_.gap = std::max(
+        step_.gap + multipliers.cwiseProduct(values_ - satisfied_).lpNorm<1>(),
+        kNoiseShare * model_.CostNoise(multipliers));
+    return true;
+  }
+
+  // The normal equations cannot see a curvature below their damping, so a slope
+  // that the damping bears may lead much farther. False if the model has gone
+  // over to dense algebra for that reason.
+  bool CountHiddenGain() {
+    if (!model_.is_sparse()) return true;
+    const double borne = model_.DampedResidualEnergy(step_.p);
+    const double hidden = kHiddenGain * borne;
+    if (hidden <= result_.allowed || !(result_.holds() || has_stalled_ ||
+                                       borne > kDampedShare * step_.energy)) {
+      return true;
+    }
+    result_.gap = std::max(result_.gap, hidden);
+    return !model_.BecomeDense();
+  }
+
+  // Looks for a fall of the cost beyond a step that the damping has ended, at
+  // no more violation than is accepted.
+  bool FindsDescentBeyond() {
+    const double damped =
+        model_.solver().min_damping() *
+        step_.p.cwiseProduct(model_.quadratic().metric).squaredNorm();
+    const bool counts_as_zero =
+        program_.IsLeastSquares() &&
+        kSafety * std::abs(model_.cost()) <= result_.allowed;
+    if (damped <= kDampedShare * step_.energy || counts_as_zero) return false;
+
+    const double noise = model_.MeritNoise(step_.multipliers);
+    double best = 0.0;
+    Vector p = step_.p;
+    for (int i = 0; i < kNumStretches; ++i) {
+      p /= kTrialRatio;
+      const Trial trial = Try(p);
+      if (!trial.is_feasible || trial.gain < best - noise) break;
+      // The cost's summands grow along the way, and their rounding with them.
+      const double gain =
+          trial.gain - noise -
+          kRounding * model_.quadratic().gradient.cwiseProduct(p).lpNorm<1>();
+      if (gain <= best) continue;
+      best = gain;
+      if (result_.holds()) objection_ = p;
+    }
+    program_.MoveTo(iterate_.x);
+    result_.gap = std::max(result_.gap, best);
+    return best > result_.allowed;
+  }
+
+  // If the step gains nothing at any length, its promise came from noise in
+  // the derivatives. False if it does gain.
+  bool ForgiveNoise() {
+    double best = 0.0;
+    Vector p = step_.p;
+    for (int i = 0; i < kNumTrials; ++i, p *= kTrialRatio) {
+      best = std::max(best, Try(p).gain);
+    }
+    program_.MoveTo(iterate_.x);
+    if (best > kSafety * result_.allowed || !MeasureGap(kStalledDamping))
+      return false;
+    result_.allowed =
+        std::max(result_.allowed, model_.StalledGap(step_.multipliers));
+    return true;
+  }
+
+  struct Trial {
+    double gain = -kInfinity;  // The fall of cost + sum |multiplier| violation.
+    bool is_feasible = false;  // No violation grew by more than is accepted.
+  };
+
+  // Leaves the program at the trial point.
+  Trial Try(const Vector& p) {
+    double cost = 0.0;
+    Vector values;
+    if (!MoveBy(p) || !model_.Evaluate(cuts_, &cost, &values)) return {};
+    bool is_feasible = true;
+    for (int i = 0; i < values.size(); ++i) {
+      const Row& row = model_.rows()[i];
+      const double added = row.Violation(values[i]) - row.Violation(row.value);
+      is_feasible = is_feasible && added <= row.tolerance;
+      cost += std::abs(step_.multipliers[i]) * added;
+    }
+    return {model_.cost() - cost, is_feasible};
+  }
+
+  bool MoveBy(const Vector& p) {
+    Vector moved;
+    return program_.variables().Plus(iterate_.x, p, &moved) &&
+           program_.MoveTo(moved);
+  }
+
+  LocalModel& model_;
+  Program& program_;
+  const Iterate& iterate_;
+  std::vector<Cut> cuts_;
+  bool has_stalled_;
+
+  Vector guess_;      // Of the multipliers.
+  Vector values_;     // Of the rows.
+  Vector satisfied_;  // The same without their violations.
+  Step step_;
+  Vector objection_;  // The step to a point that seems better, if any.
+  Optimality result_;
+};
 
 }  // namespace
 
@@ -178,87 +311,21 @@ double WorthOfViolations(const Program& program, const Iterate& iterate,
 }
 
 Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
-                          std::vector<Cut> cuts, bool has_stalled) {
-  Program& program = model->program();
-  StepSolver& solver = model->solver();
-  cuts = WithPeaks(&program, iterate, std::move(cuts));
-  Optimality result;
-  if (!model->Prepare(&cuts)) return result;
-  const Vector guess = model->Multipliers(cuts);
-  // Gauss-Newton overrates what is left where large residuals make up for a
-  // singular Jacobian.
-  if (has_stalled) model->hessian().IncludeResiduals();
-  model->UpdateCurvature(cuts, guess);
-
-  // Violations within the tolerance may contradict one another, and are
-  // accounted for below.
-  const Vector values = model->Values();
-  Vector satisfied = values;
-  for (int i = 0; i < values.size(); ++i) {
-    satisfied[i] =
-        model->rows()[i].is_equality ? 0.0 : std::min(values[i], 0.0);
+                          std::vector<Cut> cuts, bool has_stalled,
+                          const Scout& scout) {
+  StopTest test(model, iterate, std::move(cuts), has_stalled);
+  test.Add(HighPeaks(&model->program(), iterate));
+  Optimality result = test.Judge();
+  double record = result.gap;
+  int patience = kScoutingPatience;
+  for (int i = 0; i < kMaxScoutings && scout && !result.holds() &&
+                  patience-- > 0 && test.CutOffObjection(scout);
+       ++i) {
+    result = test.Judge();
+    if (result.gap > record / 2) continue;
+    record = result.gap;
+    patience = kScoutingPatience;
   }
-  Step step;
-  const auto solve = [&](double damping) {
-    step.multipliers = guess;
-    result.is_untestable = !solver.Factor(model->quadratic(), guess, damping);
-    if (result.is_untestable ||
-        solver.Solve(model->quadratic(), satisfied,
-                     kAccuracy * model->AllowedGap(guess),
-                     &step) != StepSolver::kSolved) {
-      return false;
-    }
-    result.gap = step.gap +
-                 step.multipliers.cwiseProduct(values - satisfied).lpNorm<1>();
-    result.allowed = kSafety * model->AllowedGap(step.multipliers);
-    result.gap =
-        std::max(result.gap, kNoiseShare * model->CostNoise(step.multipliers));
-    return true;
-  };
-  if (!solve(solver.min_damping())) return result;
-  // The normal equations cannot see a curvature below their damping, so a slope
-  // that the damping bears may lead much farther.
-  if (const double borne = model->DampedResidualEnergy(step.p);
-      model->is_sparse() &&
-      (result.holds() || has_stalled || borne > kDampedShare * step.energy)) {
-    const double hidden = kHiddenGain * borne;
-    if (hidden > result.allowed) {
-      if (model->BecomeDense()) return {};
-      result.gap = std::max(result.gap, hidden);
-    }
-  }
-  const double damped =
-      solver.min_damping() *
-      step.p.cwiseProduct(model->quadratic().metric).squaredNorm();
-  const bool counts_as_zero =
-      program.IsLeastSquares() &&
-      kSafety * std::abs(model->cost()) <= result.allowed;
-  if (damped > kDampedShare * step.energy && !counts_as_zero) {
-    const double descent = DescentBeyond(model, cuts, step);
-    result.gap = std::max(result.gap, descent);
-    if (descent > result.allowed) return result;
-  }
-  if (has_stalled && !result.holds()) {
-    if (BestDescent(model, cuts, step) > kSafety * result.allowed ||
-        !solve(kStalledDamping)) {
-      return result;
-    }
-    result.allowed =
-        std::max(result.allowed, model->StalledGap(step.multipliers));
-  }
-  if (result.holds() &&
-      !ActiveGradientsHold(program, step.multipliers, &cuts)) {
-    return {};
-  }
-
-  for (std::size_t i = 0; i < cuts.size(); ++i) {
-    if (step.multipliers[i] == 0.0) continue;
-    cuts[i].multiplier = step.multipliers[i];
-    result.active.push_back(std::move(cuts[i]));
-  }
-  result.gap =
-      std::max({result.gap, WorthOfViolations(program, iterate, result.active),
-                WorthOfDifferences(*model, result.active)});
   return result;
 }
 

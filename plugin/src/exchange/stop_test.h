@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_EXCHANGE_STOP_TEST_H_
 #define CERES_SIP_EXCHANGE_STOP_TEST_H_
 
+#include <functional>
 #include <vector>
 
 #include "exchange/survey.h"
@@ -28,11 +29,16 @@ struct Optimality {
   bool holds() const { return gap <= allowed; }
 };
 
+// Returns plain cuts that the program's current point violates.
+using Scout = std::function<std::vector<Cut>()>;
+
 // `cuts` are the plain ones of the working set; the iterate's peaks are added.
 // If the solve has stalled, directions in which H is singular to rounding are
-// judged by trying them.
+// judged by trying them. If there is a scout, points that seem better only for
+// want of cuts are cut off, and the test is repeated.
 Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
-                          std::vector<Cut> cuts, bool has_stalled);
+                          std::vector<Cut> cuts, bool has_stalled,
+                          const Scout& scout);
 
 // What the violations are worth at the cuts' multipliers: the amount by which
 // the cost may lie below the optimum. It needs no evaluation.

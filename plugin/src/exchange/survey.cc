@@ -37,6 +37,9 @@ constexpr double kNoTimeLimit = 1e8;
 // With this many terms for each thread, the threads share out the terms.
 // Otherwise they share out each term's samples.
 constexpr int kTermsPerThread = 4;
+// Far away g may be all rounding, so a scout refines its samples only this
+// much.
+constexpr int kScoutingRefinement = 16;
 
 }  // namespace
 
@@ -121,6 +124,27 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
   ++num_surveys_;
   Conclude(&iterate);
   return iterate;
+}
+
+std::vector<Cut> Surveyor::Scout() {
+  std::vector<Cut> cuts;
+  TermEvaluator evaluator = program_.MakeEvaluator();
+  std::vector<Term>& terms = program_.constraints();
+  for (int i = 0; i < static_cast<int>(terms.size()); ++i) {
+    if (deadline_.HasPassed()) return {};
+    if (terms[i].domain->dimension() == 0) continue;
+    SearchRequest request = Request(i, false);
+    request.deadline = &deadline_;
+    request.seed = num_surveys_ + ++num_scoutings_;
+    request.max_num_samples = std::min(
+        request.max_num_samples, kScoutingRefinement * request.min_num_samples);
+    evaluator.Bind(terms[i]);
+    for (const Peak& peak : Search(&evaluator, request).peaks) {
+      if (peak.value <= request.threshold) break;
+      cuts.emplace_back(&terms[i], peak.channel, peak.t);
+    }
+  }
+  return cuts;
 }
 
 // The chart may not hit a remembered t exactly, which matters at a jump.

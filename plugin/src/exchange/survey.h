@@ -43,6 +43,10 @@ class Surveyor {
   // where the cuts are active.
   Iterate Survey(const std::vector<Cut>& cuts, bool is_thorough);
 
+  // Plain cuts at the violated peaks of the current point, which may lie far
+  // from any iterate. The search is brief, and leaves no trace.
+  std::vector<Cut> Scout();
+
   // A place that the proof found. Every later search looks there.
   void Remember(int term, const Peak& peak);
   // A place where g may be singular. Every later search looks right beside it.
@@ -59,6 +63,7 @@ class Surveyor {
   const Deadline& deadline_;
   int num_indexed_terms_ = 0;
   int num_surveys_ = 0;
+  int num_scoutings_ = 0;
   double longest_seconds_ = kInfinity;
   std::vector<int> num_samples_;  // By term, in its last regular search.
   std::vector<std::vector<Peak>> remembered_;
