@@ -12,6 +12,8 @@ namespace ceres_sip::test {
 namespace {
 
 using internal::BlockCholesky;
+using internal::BlockPattern;
+using internal::Clique;
 using internal::DenseQp;
 using internal::InvertUpper;
 using internal::LinearConstraints;
@@ -102,19 +104,42 @@ struct BlockSystem {
         if (std::count(clique.begin(), clique.end(), block) == 0)
           clique.push_back(block);
       }
-      cliques.emplace_back(clique.data(), clique.data() + clique.size());
+      cliques.push_back({clique.data(), clique.data() + clique.size()});
     }
   }
 
-  Vector Fill(const BlockCholesky& pattern, Noise* noise) {
+  // Cameras, and points that a few of them see.
+  BlockSystem(int camera_size, int point_size, Noise* noise)
+      : sizes(kNumCameras, camera_size) {
+    sizes.resize(kNumCameras + kNumPoints, point_size);
+    for (const int size : sizes) starts.push_back(starts.back() + size);
+    for (int point = kNumCameras; point < kNumCameras + kNumPoints; ++point) {
+      for (int views = noise->Integer(1, 2); views > 0; --views) {
+        members.push_back({noise->Integer(0, kNumCameras - 1), point});
+      }
+    }
+    for (const std::vector<int>& clique : members) {
+      cliques.push_back({clique.data(), clique.data() + clique.size()});
+    }
+  }
+
+  static constexpr int kNumCameras = 3;
+  static constexpr int kNumPoints = 70;
+
+  std::vector<int> Columns(const std::vector<int>& blocks) const {
+    std::vector<int> columns;
+    for (const int block : blocks)
+      for (int j = starts[block]; j < starts[block + 1]; ++j)
+        columns.push_back(j);
+    return columns;
+  }
+
+  Vector Fill(const BlockPattern& pattern, Noise* noise) {
     Vector matrix = Vector::Zero(pattern.num_values());
     dense = 0.1 * Matrix::Identity(starts.back(), starts.back());
     pattern.AddDiagonal(dense.diagonal(), &matrix);
     for (std::size_t c = 0; c < cliques.size(); ++c) {
-      std::vector<int> columns;
-      for (const int block : members[c])
-        for (int j = starts[block]; j < starts[block + 1]; ++j)
-          columns.push_back(j);
+      const std::vector<int> columns = Columns(members[c]);
       const int num_rows = noise->Integer(1, 5);
       const RowMatrix rows =
           noise->Normals(num_rows, static_cast<int>(columns.size()));
@@ -132,7 +157,7 @@ struct BlockSystem {
   std::vector<int> sizes;
   std::vector<int> starts = {0};
   std::vector<std::vector<int>> members;
-  std::vector<BlockCholesky::Clique> cliques;
+  std::vector<Clique> cliques;
   Matrix dense;
 };
 
@@ -195,24 +220,87 @@ BOOST_AUTO_TEST_CASE(BlockCholeskyAgreesWithDenseAlgebra) {
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     Noise noise(seed);
     BlockSystem system(&noise);
-    const BlockCholesky pattern(system.sizes, system.cliques);
+    const BlockPattern pattern(system.sizes, system.cliques,
+                               std::vector<bool>(system.sizes.size(), true));
     Vector matrix = system.Fill(pattern, &noise);
+    BlockCholesky cholesky(&pattern);
+    cholesky.Assign(&matrix);
     const Vector x = noise.Normals(system.dense.rows(), 1);
     Vector product = system.dense.lazyProduct(x);
     BOOST_TEST(pattern.Diagonal(matrix).isApprox(system.dense.diagonal()));
-    BOOST_TEST(pattern.Multiply(matrix, x).isApprox(product));
+    BOOST_TEST(cholesky.Multiply(x).isApprox(product));
 
-    Vector indefinite = matrix;
     Vector values;
     Matrix vectors;
     SymmetricEigen(system.dense, &values, &vectors);
     pattern.AddDiagonal(Vector::Constant(x.size(), -1.1 * values[0]),
-                        &indefinite);
-    BOOST_TEST(!pattern.Factorize(&indefinite));
+                        cholesky.StartChange());
+    BOOST_TEST(!cholesky.Factorize());
 
-    BOOST_TEST_REQUIRE(pattern.Factorize(&matrix));
-    pattern.Solve(matrix, &product);
+    cholesky.StartChange();
+    BOOST_TEST_REQUIRE(cholesky.Factorize());
+    cholesky.Solve(&product);
     BOOST_TEST(product.isApprox(x, 1e-10));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(SteadyColumnsServeEveryChange) {
+  for (int seed = 0; seed < 300; ++seed) {
+    BOOST_TEST_INFO_SCOPE("seed " << seed);
+    Noise noise(seed);
+    const bool has_hubs = seed % 2 == 0;
+    BlockSystem system =
+        has_hubs ? BlockSystem(1 + seed / 2 % 11, noise.Integer(1, 4), &noise)
+                 : BlockSystem(&noise);
+    std::vector<bool> is_changing(system.sizes.size(), false);
+    std::vector<int> changed;
+    if (!system.members.empty() && noise.Chance(0.9))
+      changed = system.members[0];
+    for (const int block : changed) is_changing[block] = true;
+    const BlockPattern pattern(system.sizes, system.cliques, is_changing);
+    if (has_hubs) {
+      BOOST_TEST(pattern.num_steady_columns() >= BlockSystem::kNumPoints - 1);
+    }
+    Vector matrix = system.Fill(pattern, &noise);
+    BlockCholesky cholesky(&pattern);
+    cholesky.Assign(&matrix);
+    BOOST_TEST_REQUIRE(cholesky.EliminateSteadyColumns());
+
+    const std::vector<int> columns = system.Columns(changed);
+    for (int change = 0; change < 2; ++change) {
+      const RowMatrix rows = noise.Normals(2, static_cast<int>(columns.size()));
+      pattern.AddGram({changed.data(), changed.data() + changed.size()},
+                      rows.data(), 2, 1.0, cholesky.StartChange());
+      BOOST_TEST_REQUIRE(cholesky.Factorize());
+      const Vector x = noise.Normals(system.dense.rows(), 1);
+      Vector product = system.dense.lazyProduct(x);
+      BOOST_TEST(cholesky.Multiply(x).isApprox(product));
+      product(columns) +=
+          rows.transpose().lazyProduct(rows.lazyProduct(x(columns)));
+      cholesky.Solve(&product);
+      BOOST_TEST(product.isApprox(x, 1e-10));
+    }
+  }
+}
+
+// Elimination leaves a singular block nothing but rounding, of either sign.
+BOOST_AUTO_TEST_CASE(PivotsAreJudgedByTheDiagonalBeforeElimination) {
+  const int pair[] = {0, 1};
+  const Clique clique = {pair, pair + 2};
+  for (const int changing : pair) {
+    const BlockPattern pattern({1, 1}, {clique},
+                               {changing == 0, changing == 1});
+    for (const double deficit : {0.0, 1e-15, 1e-3}) {
+      Vector matrix = Vector::Zero(pattern.num_values());
+      pattern.AddSymmetric(
+          clique, Matrix::Ones(2, 2) - deficit * Matrix::Identity(2, 2),
+          &matrix);
+      BlockCholesky cholesky(&pattern);
+      cholesky.Assign(&matrix);
+      BOOST_TEST_REQUIRE(cholesky.EliminateSteadyColumns());
+      cholesky.StartChange();
+      BOOST_TEST(cholesky.Factorize() == (deficit < 1e-6));
+    }
   }
 }
 

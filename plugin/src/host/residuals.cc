@@ -8,11 +8,38 @@
 #include "ceres/problem.h"
 
 namespace ceres_sip::internal {
+namespace {
+
+// A cost function and its list of sizes lie anywhere on the heap, and waiting
+// for them can take longer than evaluating it. This many blocks hide the wait.
+constexpr std::size_t kLookAhead = 4;
+
+void Prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
+// Calls visit(block) until it returns false.
+template <typename Visit>
+bool AllOf(const std::vector<Residuals::Block>& blocks, Visit visit) {
+  for (std::size_t i = 0; i < blocks.size(); ++i) {
+    if (i + 2 * kLookAhead < blocks.size()) {
+      Prefetch(blocks[i + 2 * kLookAhead].function);
+      Prefetch(blocks[i + kLookAhead].function->parameter_block_sizes().data());
+    }
+    if (!visit(blocks[i])) return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 void Residuals::Read(const ceres::Problem& host, Variables* variables) {
   std::vector<ceres::ResidualBlockId> ids;
   host.GetResidualBlocks(&ids);
   blocks_.reserve(ids.size());
+  variables->Reserve(host.NumParameterBlocks());
   std::vector<double*> parameters;
   for (const ceres::ResidualBlockId id : ids) {
     Block block{host.GetCostFunctionForResidualBlock(id),
@@ -70,25 +97,26 @@ bool Residuals::Evaluate(const Block& block, bool with_jacobian,
   if (!with_jacobian) return true;
 
   double* to = result->jacobian.data();
-  double poison = 0.0;  // Turns NaN if any entry is not finite.
   for (int row = 0; row < rows; ++row) {
     for (std::size_t i = 0; i < sizes.size(); ++i) {
       if (is_variable[i] == 0) continue;
       const double* from = result->pointers[i] + row * sizes[i];
-      for (int j = 0; j < sizes[i]; ++j) poison += 0.0 * (*to++ = from[j]);
+      for (int j = 0; j < sizes[i]; ++j) *to++ = from[j];
     }
   }
-  return poison == 0.0 && rho[1] >= 0.0 && std::isfinite(rho[1]);
+  // 0 times what is not finite is NaN.
+  return (0.0 * result->jacobian).sum() == 0.0 && rho[1] >= 0.0 &&
+         std::isfinite(rho[1]);
 }
 
 bool Residuals::Cost(double* cost) const {
   Evaluation evaluation;
   *cost = 0.0;
-  for (const Block& block : blocks_) {
+  return AllOf(blocks_, [&](const Block& block) {
     if (!Evaluate(block, false, &evaluation)) return false;
     *cost += evaluation.rho[0] / 2;
-  }
-  return true;
+    return true;
+  });
 }
 
 bool Residuals::Linearize(const Variables& variables, const Sink& sink,
@@ -96,10 +124,10 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
   Evaluation evaluation;
   RowMatrix& jacobian = evaluation.jacobian;
   *cost = 0.0;
-  for (const Block& block : blocks_) {
+  return AllOf(blocks_, [&](const Block& block) {
     if (!Evaluate(block, block.num_variables > 0, &evaluation)) return false;
     *cost += evaluation.rho[0] / 2;
-    if (block.num_variables == 0) continue;
+    if (block.num_variables == 0) return true;
     const Support blocks = support(block);
     if (variables.HasManifold(blocks)) {
       jacobian = variables.ToTangent(blocks, jacobian);
@@ -113,8 +141,8 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
     }
     if (block.loss != nullptr) jacobian *= std::sqrt(evaluation.rho[1]);
     sink(blocks, jacobian);
-  }
-  return true;
+    return true;
+  });
 }
 
 }  // namespace ceres_sip::internal

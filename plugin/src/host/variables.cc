@@ -42,8 +42,10 @@ int Variables::Add(double* values, int size) {
 
   if (host_->HasParameterBlock(values)) {
     ReadBounds(values, size);
-    const auto low = lower().tail(size).array().eval();
-    const auto high = upper().tail(size).array().eval();
+    const Eigen::Map<const Eigen::ArrayXd> low(&lower_[block.ambient_offset],
+                                               size);
+    const Eigen::Map<const Eigen::ArrayXd> high(&upper_[block.ambient_offset],
+                                                size);
     if (!(low <= high).all()) {
       defect_ = "A parameter's lower bound is above its upper bound.";
     }
@@ -66,6 +68,11 @@ int Variables::Add(double* values, int size) {
   tangent_size_ += block.tangent_size;
   blocks_.push_back(block);
   return entry->second = static_cast<int>(blocks_.size()) - 1;
+}
+
+void Variables::Reserve(int num_blocks) {
+  numbers_.reserve(num_blocks);
+  blocks_.reserve(num_blocks);
 }
 
 void Variables::ReadBounds(const double* values, int size) {

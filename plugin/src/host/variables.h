@@ -49,6 +49,7 @@ class Variables {
 
   // The block's number, or -1 if it is constant. Adds it if it is new.
   int Add(double* values, int size);
+  void Reserve(int num_blocks);
   void MakeNonnegative(int block);
 
   // What makes the starting values unusable, or an empty string.

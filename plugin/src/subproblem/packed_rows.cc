@@ -1,9 +1,10 @@
 #include "subproblem/packed_rows.h"
 
+#include "numerics/block_kernels.h"
+
 namespace ceres_sip::internal {
 
-void PackedRows::Assign(const Variables& variables,
-                        const BlockCholesky& pattern,
+void PackedRows::Assign(const Variables& variables, const BlockPattern& pattern,
                         const QuadraticModel& model) {
   groups_.clear();
   entries_.clear();
@@ -29,52 +30,71 @@ void PackedRows::Assign(const Variables& variables,
   }
 }
 
+template <typename Visit>
+void PackedRows::ForEachGroup(Visit visit) const {
+  const double* entries = entries_.data();
+  const int* columns = columns_.data();
+  int first = 0;
+  for (const Group& group : groups_) {
+    // The segments of cubic splines in one, two and three dimensions.
+    WithConstant<4, 8, 12>(group.size, [&](auto size) {
+      using Rows = Eigen::Matrix<double, Eigen::Dynamic, EigenSize(size),
+                                 Eigen::RowMajor>;
+      visit(first, Eigen::Map<const Rows>(entries, group.num_rows, group.size),
+            columns);
+    });
+    first += group.num_rows;
+    entries += group.num_rows * group.size;
+    columns += group.size;
+  }
+}
+
 Vector PackedRows::Multiply(const Vector& p) const {
   Vector result(scales_.size());
-  double* out = result.data();
-  const double* entry = entries_.data();
-  const int* columns = columns_.data();
-  for (const auto [num_rows, size] : groups_) {
-    for (int i = 0; i < num_rows; ++i, entry += size) {
+  ForEachGroup([&](int first, const auto& rows, const int* columns) {
+    for (int i = 0; i < rows.rows(); ++i) {
       double sum = 0.0;
-      for (int j = 0; j < size; ++j) sum += entry[j] * p[columns[j]];
-      *out++ = sum;
+      for (int j = 0; j < rows.cols(); ++j) sum += rows(i, j) * p[columns[j]];
+      result[first + i] = sum;
     }
-    columns += size;
-  }
+  });
   return result;
 }
 
 void PackedRows::AddTransposed(const Vector& weights, Vector* sum) const {
-  const double* weight = weights.data();
-  const double* entry = entries_.data();
-  const int* columns = columns_.data();
-  for (const auto [num_rows, size] : groups_) {
-    for (int i = 0; i < num_rows; ++i, entry += size, ++weight) {
-      for (int j = 0; j < size; ++j) (*sum)[columns[j]] += *weight * entry[j];
+  ForEachGroup([&](int first, const auto& rows, const int* columns) {
+    for (int i = 0; i < rows.rows(); ++i) {
+      const double weight = weights[first + i];
+      for (int j = 0; j < rows.cols(); ++j) {
+        (*sum)[columns[j]] += weight * rows(i, j);
+      }
     }
-    columns += size;
-  }
+  });
 }
 
 void PackedRows::AddGram(const Vector& weights, Vector* matrix) const {
-  const double* weight = weights.data();
-  const double* entry = entries_.data();
-  const BlockCholesky::Place* place = places_.data();
-  std::vector<double> local;
-  for (const auto [num_rows, size] : groups_) {
-    local.assign(size * size, 0.0);
-    for (int i = 0; i < num_rows; ++i, entry += size, ++weight) {
-      for (int j = 0; j < size && *weight != 0.0; ++j) {
-        const double factor = *weight * entry[j];
-        double* line = &local[j * size];
-        for (int k = 0; k < size; ++k) line[k] += factor * entry[k];
+  const BlockPattern::Place* place = places_.data();
+  std::vector<double> storage;
+  ForEachGroup([&](int first, const auto& rows, const int* /*columns*/) {
+    constexpr int kSize = std::decay_t<decltype(rows)>::ColsAtCompileTime;
+    const auto size = rows.cols();
+    const auto* end = place + size * (size + 1) / 2;
+    if (weights.segment(first, rows.rows()).isZero(0.0)) {
+      place = end;
+      return;
+    }
+    storage.assign(size * size, 0.0);
+    Eigen::Map<Eigen::Matrix<double, kSize, kSize>> local(storage.data(), size,
+                                                          size);
+    for (int i = 0; i < rows.rows(); ++i) {
+      const double weight = weights[first + i];
+      for (int j = 0; j < size && weight != 0.0; ++j) {
+        local.col(j) += weight * rows(i, j) * rows.row(i).transpose();
       }
     }
-    for (int k = size * (size + 1) / 2; k > 0; --k, ++place) {
-      (*matrix)[place->value] += local[place->local];
-    }
-  }
+    for (; place != end; ++place)
+      (*matrix)[place->value] += storage[place->local];
+  });
 }
 
 }  // namespace ceres_sip::internal

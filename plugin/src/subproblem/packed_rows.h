@@ -3,12 +3,12 @@
 
 #include <vector>
 
-#include "numerics/block_cholesky.h"
+#include "numerics/block_pattern.h"
 #include "subproblem/quadratic_model.h"
 
 namespace ceres_sip::internal {
 
-inline BlockCholesky::Clique CliqueOf(Support support) {
+inline Clique CliqueOf(Support support) {
   return {support.begin(), support.end()};
 }
 
@@ -16,7 +16,7 @@ inline BlockCholesky::Clique CliqueOf(Support support) {
 // laid out in one piece: an interior method passes over it a hundred times.
 class PackedRows {
  public:
-  void Assign(const Variables& variables, const BlockCholesky& pattern,
+  void Assign(const Variables& variables, const BlockPattern& pattern,
               const QuadraticModel& model);
 
   // 1 / length of each row, or 0 if it has none.
@@ -35,10 +35,14 @@ class PackedRows {
     int size;
   };
 
+  // visit(the number of its first row, its rows, their columns in A)
+  template <typename Visit>
+  void ForEachGroup(Visit visit) const;
+
   std::vector<Group> groups_;
   std::vector<double> entries_;
-  std::vector<int> columns_;                  // Once for each group.
-  std::vector<BlockCholesky::Place> places_;  // Likewise.
+  std::vector<int> columns_;                 // Once for each group.
+  std::vector<BlockPattern::Place> places_;  // Likewise.
   Vector scales_;
 };
 

@@ -3,10 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "host/mirror_problem.h"
 
 namespace ceres_sip::internal {
@@ -86,11 +82,6 @@ SubproblemSolver::Result SolveWithPlainCeres(Program* program,
       MirrorProblem(*program->host(), program->variables(),
                     program->residuals(), program->notifier(), monitor)
           .Solve(plain);
-#ifdef __GLIBC__
-  // Ceres has freed countless small pieces, which the stop test's two large
-  // matrices cannot reuse. Keeping them would add a third to the peak.
-  malloc_trim(0);
-#endif
   program->MoveTo(program->variables().Get());
   if (!outcome.refusal.empty())
     return {SubproblemSolver::kRefused, outcome.refusal};

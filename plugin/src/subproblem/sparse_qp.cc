@@ -39,15 +39,13 @@ constexpr double kRelativeAccuracy = 1e-3;
 
 }  // namespace
 
-SparseQp::SparseQp(const PackedRows& rows, const BlockCholesky& pattern,
-                   const Vector& hessian, const QuadraticModel& model,
-                   const Vector& values, double accuracy, Vector* factor)
+SparseQp::SparseQp(const PackedRows& rows, const QuadraticModel& model,
+                   const Vector& values, double accuracy,
+                   BlockCholesky* hessian)
     : rows_(rows),
-      pattern_(pattern),
-      hessian_(hessian),
+      hessian_(*hessian),
       model_(model),
       accuracy_(accuracy),
-      factor_(factor),
       m_(static_cast<int>(values.size())),
       scales_(rows.scales()),
       values_(m_),
@@ -67,14 +65,13 @@ SparseQp::SparseQp(const PackedRows& rows, const BlockCholesky& pattern,
 Vector SparseQp::Residual(const Vector& multipliers) const {
   Vector residual = model_.gradient;
   rows_.AddTransposed(multipliers, &residual);
-  if (!p_.isZero(0.0)) residual += pattern_.Multiply(hessian_, p_);
+  if (!p_.isZero(0.0)) residual += hessian_.Multiply(p_);
   return residual;
 }
 
 bool SparseQp::Factorize(const Vector& weights) {
-  *factor_ = hessian_;
-  rows_.AddGram(weights, factor_);
-  return pattern_.Factorize(factor_);
+  rows_.AddGram(weights, hessian_.StartChange());
+  return hessian_.Factorize();
 }
 
 StepSolver::Status SparseQp::Solve(Step* step) {
@@ -89,7 +86,7 @@ StepSolver::Status SparseQp::Solve(Step* step) {
   step->p = p_;
   step->multipliers = lambda_.cwiseProduct(scales_);
   // H p = -r, so either side gives the energy, and their difference is error.
-  step->energy = p_.dot(pattern_.Multiply(hessian_, p_));
+  step->energy = p_.dot(hessian_.Multiply(p_));
   const double work =
       std::abs(p_.dot(model_.gradient) + lambda_.dot(rows_.Multiply(p_)));
   step->gap = lambda_.cwiseProduct(values_).lpNorm<1>() +
@@ -118,7 +115,7 @@ bool SparseQp::CorrectActiveSet() {
     bool is_settled = false;
     for (int i = 0; i < kMaxRefinements && !is_settled; ++i) {
       Vector correction = Residual(lambda_ + weights.cwiseProduct(c));
-      pattern_.Solve(*factor_, &correction);
+      hessian_.Solve(&correction);
       p_ -= correction;
       c = values_ + rows_.Multiply(p_);
       lambda_ += weights.cwiseProduct(c);
@@ -210,7 +207,7 @@ StepSolver::Status SparseQp::FollowCentralPath() {
       const Array shift = primal - is_free * excess / divisor;
       dp = -dual;
       rows_.AddTransposed(-weights * shift, &dp);
-      pattern_.Solve(*factor_, &dp);
+      hessian_.Solve(&dp);
       dlambda = weights * (rows_.Multiply(dp).array() + shift);
       ds = -is_free * (excess + s * dlambda) / divisor;
       return std::min(longest(s, ds), longest(lambda, dlambda));

@@ -1,8 +1,7 @@
 #ifndef CERES_SIP_SUBPROBLEM_SPARSE_QP_H_
 #define CERES_SIP_SUBPROBLEM_SPARSE_QP_H_
 
-#include <vector>
-
+#include "numerics/block_cholesky.h"
 #include "subproblem/packed_rows.h"
 
 namespace ceres_sip::internal {
@@ -13,14 +12,14 @@ namespace ceres_sip::internal {
 // Rows are scaled to length 1 in the metric.
 class SparseQp {
  public:
-  // `factor` is workspace.
-  SparseQp(const PackedRows& rows, const BlockCholesky& pattern,
-           const Vector& hessian, const QuadraticModel& model,
-           const Vector& values, double accuracy, Vector* factor);
+  SparseQp(const PackedRows& rows, const QuadraticModel& model,
+           const Vector& values, double accuracy, BlockCholesky* hessian);
 
   StepSolver::Status Solve(Step* step);
 
  private:
+  using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
+
   // H p + g + A' multipliers
   Vector Residual(const Vector& multipliers) const;
   bool Factorize(const Vector& weights);
@@ -28,21 +27,18 @@ class SparseQp {
   StepSolver::Status FollowCentralPath();
 
   const PackedRows& rows_;
-  const BlockCholesky& pattern_;
-  const Vector& hessian_;
+  BlockCholesky& hessian_;
   const QuadraticModel& model_;
   double accuracy_;
-  Vector* factor_;
   int m_;
   const Vector& scales_;
   Vector values_;
   Vector tolerances_;
-  Eigen::Array<bool, Eigen::Dynamic, 1> is_equality_;
+  Flags is_equality_;
   bool is_hopeless_ = false;  // A violated row has no gradient.
   Vector p_;
   Vector lambda_;
-  Eigen::Array<bool, Eigen::Dynamic, 1>
-      is_active_;  // After the interior method.
+  Flags is_active_;  // After the interior method.
 };
 
 }  // namespace ceres_sip::internal

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "numerics/huge_pages.h"
 #include "numerics/random.h"
 #include "subproblem/quadratic_model.h"
 #include "subproblem/saddle.h"
@@ -44,7 +45,8 @@ class SparseStepSolver final : public StepSolver {
     if (!pattern_) Analyze();
     const bool fits = pattern_->num_values() <= kMaxFactorEntries;
     if (std::exchange(is_gram_spent_, false)) gram_.swap(hessian_);
-    gram_.setZero(fits ? pattern_->num_values() : 0);
+    ResizeInHugePages(fits ? pattern_->num_values() : 0, &gram_);
+    gram_.setZero();
     diagonal->setZero(variables_.tangent_size());
     const auto add = [&](Support support, const RowMatrix& jacobian) {
       if (fits) {
@@ -70,17 +72,21 @@ class SparseStepSolver final : public StepSolver {
       return false;
     }
     rows_.Assign(variables_, *pattern_, model);
+    is_definite_ = cholesky_->EliminateSteadyColumns();
     if (model.patches.empty()) return true;
-    factor_ = hessian_;
-    return pattern_->Factorize(&factor_) ||
-           Assemble(model, multipliers, damping, true);
+    if (is_definite_) {
+      cholesky_->StartChange();
+      if (cholesky_->Factorize()) return true;
+    }
+    if (!Assemble(model, multipliers, damping, true)) return false;
+    is_definite_ = cholesky_->EliminateSteadyColumns();
+    return true;
   }
 
   Status Solve(const QuadraticModel& model, const Vector& values,
                double accuracy, Step* step) override {
-    return SparseQp(rows_, *pattern_, hessian_, model, values, accuracy,
-                    &factor_)
-        .Solve(step);
+    if (!is_definite_) return kFailed;
+    return SparseQp(rows_, model, values, accuracy, &*cholesky_).Solve(step);
   }
 
   bool FindNegativeCurvature(const QuadraticModel& model,
@@ -98,9 +104,8 @@ class SparseStepSolver final : public StepSolver {
     const Vector weights = model.metric.cwiseAbs2();
     int num_shifts = 0;
     for (double shift = kSaddleCurvature * size;; shift *= kShiftGrowth) {
-      factor_ = hessian_;
-      pattern_->AddDiagonal(shift * weights, &factor_);
-      if (pattern_->Factorize(&factor_)) break;
+      pattern_->AddDiagonal(shift * weights, cholesky_->StartChange());
+      if (cholesky_->Factorize()) break;
       if (++num_shifts == kMaxShifts) return false;
     }
     if (num_shifts == 0) return false;
@@ -110,30 +115,38 @@ class SparseStepSolver final : public StepSolver {
     for (double& entry : p) entry *= random.Symmetric();
     for (int i = 0; i < kNumInverseIterations; ++i) {
       p.array() *= weights.array();
-      pattern_->Solve(factor_, &p);
+      cholesky_->Solve(&p);
       p /= p.cwiseProduct(model.metric).norm();
     }
-    *curvature = p.dot(pattern_->Multiply(hessian_, p));
+    *curvature = p.dot(cholesky_->Multiply(p));
     return *curvature < 0.0;
   }
 
  private:
   void Analyze() {
+    // The factors of one H differ where there are rows: bounds or constraints.
     std::vector<int> sizes;
+    std::vector<bool> has_rows;
     sizes.reserve(variables_.blocks().size());
     for (const VariableBlock& block : variables_.blocks()) {
       sizes.push_back(block.tangent_size);
+      has_rows.push_back(block.has_bounds);
     }
-    std::vector<BlockCholesky::Clique> cliques;
-    for (const Residuals::Block& block : program_.residuals().blocks()) {
-      cliques.push_back(CliqueOf(program_.residuals().support(block)));
+    const Residuals& residuals = program_.residuals();
+    std::vector<Clique> cliques;
+    cliques.reserve(residuals.blocks().size() + program_.objectives().size() +
+                    program_.constraints().size());
+    for (const Residuals::Block& block : residuals.blocks()) {
+      cliques.push_back(CliqueOf(residuals.support(block)));
     }
-    for (const auto* terms :
-         {&program_.objectives(), &program_.constraints()}) {
-      for (const Term& term : *terms)
-        cliques.push_back(CliqueOf(term.support()));
+    for (const Term& term : program_.objectives()) {
+      cliques.push_back(CliqueOf(term.support()));
     }
-    pattern_.emplace(sizes, cliques);
+    for (const Term& term : program_.constraints()) {
+      cliques.push_back(CliqueOf(term.support()));
+      for (const int block : term.support()) has_rows[block] = true;
+    }
+    cholesky_.emplace(&pattern_.emplace(sizes, cliques, has_rows));
   }
 
   bool Assemble(const QuadraticModel& model, const Vector& multipliers,
@@ -148,8 +161,10 @@ class SparseStepSolver final : public StepSolver {
     if (is_gram_spent_) {
       hessian_.swap(gram_);
     } else {
+      ResizeInHugePages(gram_.size(), &hessian_);
       hessian_ = gram_;
     }
+    cholesky_->Assign(&hessian_);
     pattern_->AddDiagonal(damping * model.metric.cwiseAbs2(), &hessian_);
     for (int i = 0; i < multipliers.size(); ++i) {
       const Row& row = model.rows[i];
@@ -173,12 +188,13 @@ class SparseStepSolver final : public StepSolver {
 
   const Program& program_;
   const Variables& variables_;
-  std::optional<BlockCholesky> pattern_;
+  std::optional<BlockPattern> pattern_;
+  std::optional<BlockCholesky> cholesky_;
   Vector gram_;
   Vector hessian_;
-  Vector factor_;
   PackedRows rows_;
   bool is_gram_spent_ = false;
+  bool is_definite_ = false;  // As far as the steady columns show.
 };
 
 }  // namespace
