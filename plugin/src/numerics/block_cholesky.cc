@@ -39,28 +39,39 @@ class Panel {
     return true;
   }
 
+  // The solves go entry by entry: each step waits for the last one's results,
+  // which reach a scalar load sooner than a vector load.
+
   // One step of x = L^-1 x.
   void SolveLower(const double* factor, double* x) const {
     const double* l = factor + column_.panel;
-    Local own = Own(x);
+    double* own = x + column_.offset;
     for (int i = 0; i < width(); ++i) {
-      for (int j = 0; j < i; ++j) own[i] -= l[i * width() + j] * own[j];
-      own[i] *= l[i * width() + i];
+      own[i] = Remainder(l, own, i) * l[i * width() + i];
     }
-    Own(x) = own;
-    ForEachRowBelow(l, [&](const auto& row, int i) { x[i] -= row.dot(own); });
+    ForEachBlockBelow(l, [&](const auto& block, int first) {
+      for (int i = 0; i < block.rows(); ++i) {
+        double sum = 0.0;
+        for (int j = 0; j < width(); ++j) sum += block(i, j) * own[j];
+        x[first + i] -= sum;
+      }
+    });
   }
 
   // One step of x = L'^-1 x.
   void SolveUpper(const double* factor, double* x) const {
     const double* l = factor + column_.panel;
-    Local own = Own(x);
-    ForEachRowBelow(l, [&](const auto& row, int i) { own -= x[i] * row; });
+    double* own = x + column_.offset;
+    ForEachBlockBelow(l, [&](const auto& block, int first) {
+      for (int i = 0; i < block.rows(); ++i) {
+        const double known = x[first + i];
+        for (int j = 0; j < width(); ++j) own[j] -= block(i, j) * known;
+      }
+    });
     for (int i = width() - 1; i >= 0; --i) {
       own[i] *= l[i * width() + i];
       for (int j = 0; j < i; ++j) own[j] -= l[i * width() + j] * own[i];
     }
-    Own(x) = own;
   }
 
   // y += the share of this panel and its mirror image in matrix * x.
@@ -69,9 +80,9 @@ class Panel {
     const auto own = Own(x);
     Local sum = Own(y);
     for (int i = 0; i < width(); ++i) sum[i] += Row(panel, i).dot(own);
-    ForEachRowBelow(panel, [&](const auto& row, int i) {
-      y[i] += row.dot(own);
-      sum += x[i] * row;
+    ForEachBlockBelow(panel, [&](const auto& block, int i) {
+      Part(y + i, block) += block.lazyProduct(own);
+      sum += block.transpose().lazyProduct(Part(x + i, block));
     });
     Own(y) = sum;
   }
@@ -80,7 +91,9 @@ class Panel {
   void AddSquareWith(const double* factor, const double* x, double* y) const {
     const double* l = factor + column_.panel;
     Line half = Line::Zero(width());
-    ForEachRowBelow(l, [&](const auto& row, int i) { half += x[i] * row; });
+    ForEachBlockBelow(l, [&](const auto& block, int i) {
+      half += block.transpose().lazyProduct(Part(x + i, block));
+    });
     const auto entry = [&](int i, int j) {
       return i == j ? 1.0 / l[i * width() + j] : l[i * width() + j];
     };
@@ -90,11 +103,15 @@ class Panel {
     for (int i = 0; i < width(); ++i) {
       for (int j = 0; j <= i; ++j) Own(y)[i] += entry(i, j) * half[j];
     }
-    ForEachRowBelow(l, [&](const auto& row, int i) { y[i] += row.dot(half); });
+    ForEachBlockBelow(l, [&](const auto& block, int i) {
+      Part(y + i, block) += block.lazyProduct(half);
+    });
   }
 
  private:
   using Line = Eigen::Matrix<double, EigenSize(kWidth), 1>;
+  using Block = Eigen::Matrix<double, EigenSize(kCommon), EigenSize(kWidth),
+                              kWidth == 1 ? Eigen::ColMajor : Eigen::RowMajor>;
   // A part of a vector: in registers if it can be, and never on the heap.
   using Local = std::conditional_t<kWidth == 0, Eigen::Map<Line>, Line>;
 
@@ -112,17 +129,24 @@ class Panel {
     return Eigen::Map<const Line>(panel + i * width(), width());
   }
 
-  // visit(a row of the panel, the place of its unknown in a vector)
+  // visit(a block of the panel, the place of its unknowns in a vector)
   template <typename Visit>
-  void ForEachRowBelow(const double* panel, Visit visit) const {
+  void ForEachBlockBelow(const double* panel, Visit visit) const {
     const Entry* entries = pattern_.below(column_);
-    int row = width();
     for (int k = 0; k < column_.num_below; ++k) {
       const Column& other = ColumnOf(entries[k]);
-      for (int i = 0; i < SizeOr<kCommon>(other.width); ++i) {
-        visit(Row(panel, row++), other.offset + i);
-      }
+      visit(Eigen::Map<const Block>(panel + entries[k].row * width(),
+                                    SizeOr<kCommon>(other.width), width()),
+            other.offset);
     }
+  }
+  // The part of a vector that goes with a block's rows.
+  template <typename Scalar>
+  static auto Part(Scalar* first, const Eigen::Map<const Block>& block) {
+    using Plain = Eigen::Matrix<double, EigenSize(kCommon), 1>;
+    return Eigen::Map<
+        std::conditional_t<std::is_const_v<Scalar>, const Plain, Plain>>(
+        first, block.rows());
   }
 
   // row[j] less what the columns before j account for.
