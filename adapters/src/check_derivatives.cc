@@ -6,13 +6,15 @@
 #include <cstddef>
 #include <limits>
 #include <sstream>
-#include <stdexcept>
 #include <vector>
 
+#include "ceres_sip/internal/adapter_parts.h"
 #include "ceres_sip/internal/finite_differences.h"
 
 namespace ceres_sip {
 namespace {
+
+using internal::RequireArgument;
 
 // The scale on which g varies is unknown, so a derivative passes if it agrees
 // with the difference at any of these steps.
@@ -58,13 +60,11 @@ class Checker {
       inputs_.push_back(parameters[sizes_.size() - 1]);
       sizes_.push_back(size);
     }
-    if (std::count(inputs_.begin(), inputs_.end(), nullptr) > 0) {
-      throw std::invalid_argument("t or a parameter block is null.");
-    }
-    if (function.num_values() <= 0 ||
-        *std::min_element(sizes_.begin(), sizes_.end()) <= 0) {
-      throw std::invalid_argument("The function's sizes must be positive.");
-    }
+    RequireArgument(std::count(inputs_.begin(), inputs_.end(), nullptr) == 0,
+                    "t or a parameter block is null.");
+    RequireArgument(function.num_values() > 0 &&
+                        *std::min_element(sizes_.begin(), sizes_.end()) > 0,
+                    "The function's sizes must be positive.");
     faults_.precision(kPrintedDigits);
   }
 
@@ -179,12 +179,9 @@ class Checker {
 bool CheckDerivatives(const ConstraintFunction& function, const double* t,
                       double const* const* parameters,
                       double relative_precision, std::string* error) {
-  if (parameters == nullptr) {
-    throw std::invalid_argument("parameters is null.");
-  }
-  if (!(relative_precision > 0.0)) {
-    throw std::invalid_argument("relative_precision must be positive.");
-  }
+  RequireArgument(parameters != nullptr, "parameters is null.");
+  RequireArgument(relative_precision > 0.0,
+                  "relative_precision must be positive.");
   const std::string faults =
       Checker(function, t, parameters, relative_precision).FindFaults();
   if (error != nullptr) *error = faults;

@@ -10,6 +10,8 @@
 namespace ceres_sip {
 namespace {
 
+using internal::RequireArgument;
+
 // An array of pointers that is on the stack for all but unusual functions.
 template <typename Pointer>
 class PointerArray {
@@ -29,8 +31,7 @@ class PointerArray {
 // The base class needs the sizes, so the arguments are checked before it is
 // built, while this holds the cost function against a throw.
 struct CostFunctionConstraint::Checked {
-  const ceres::CostFunction* cost_function;
-  std::unique_ptr<ceres::CostFunction> owned;
+  internal::Held<ceres::CostFunction> cost_function;
   int index_block;
   int index_dimension;
   std::vector<int> block_sizes;
@@ -39,25 +40,19 @@ struct CostFunctionConstraint::Checked {
 CostFunctionConstraint::Checked CostFunctionConstraint::Check(
     ceres::CostFunction* cost_function, int index_block,
     ceres::Ownership ownership) {
-  std::unique_ptr<ceres::CostFunction> owned(
-      ownership == ceres::TAKE_OWNERSHIP ? cost_function : nullptr);
-  if (cost_function == nullptr) {
-    throw std::invalid_argument("The constraint's cost function is null.");
-  }
-  if (cost_function->num_residuals() <= 0) {
-    throw std::invalid_argument("The cost function has no residuals.");
-  }
+  internal::Held<ceres::CostFunction> held(
+      cost_function, ownership, "The constraint's cost function is null.");
+  RequireArgument(cost_function->num_residuals() > 0,
+                  "The cost function has no residuals.");
   std::vector<int> sizes(cost_function->parameter_block_sizes().begin(),
                          cost_function->parameter_block_sizes().end());
   const int num_blocks = static_cast<int>(sizes.size());
-  if (num_blocks < 2) {
-    throw std::invalid_argument(
-        "The cost function needs at least two parameter blocks: t and x.");
-  }
-  if (*std::min_element(sizes.begin(), sizes.end()) <= 0) {
-    throw std::invalid_argument(
-        "The cost function has a parameter block whose size is not positive.");
-  }
+  RequireArgument(
+      num_blocks >= 2,
+      "The cost function needs at least two parameter blocks: t and x.");
+  RequireArgument(
+      *std::min_element(sizes.begin(), sizes.end()) > 0,
+      "The cost function has a parameter block whose size is not positive.");
   if (index_block < 0 || index_block >= num_blocks) {
     throw std::invalid_argument("index_block is " +
                                 std::to_string(index_block) +
@@ -66,8 +61,7 @@ CostFunctionConstraint::Checked CostFunctionConstraint::Check(
   }
   const int index_dimension = sizes[index_block];
   sizes.erase(sizes.begin() + index_block);
-  return {cost_function, std::move(owned), index_block, index_dimension,
-          std::move(sizes)};
+  return {std::move(held), index_block, index_dimension, std::move(sizes)};
 }
 
 CostFunctionConstraint::CostFunctionConstraint(
@@ -79,8 +73,7 @@ CostFunctionConstraint::CostFunctionConstraint(Checked checked)
     : ConstraintFunction(checked.cost_function->num_residuals(),
                          checked.index_dimension,
                          std::move(checked.block_sizes)),
-      cost_function_(checked.cost_function),
-      owned_(std::move(checked.owned)),
+      cost_function_(std::move(checked.cost_function)),
       index_block_(checked.index_block) {}
 
 bool CostFunctionConstraint::Evaluate(const double* t,

@@ -234,6 +234,10 @@ BOOST_AUTO_TEST_CASE(BorrowedObjectsAreNotDeleted) {
 BOOST_AUTO_TEST_CASE(MisuseIsNamedAndLeaksNothing) {
   CheckRefused("null", [] { return AutoCurves(nullptr); });
   CheckRefused("num_values", [] { return AutoCurves(new Curves, 3); });
+  CheckRefused("num_values", [] {
+    return AutoDiffConstraintFunction<Curves, ceres::DYNAMIC, 2, 2, 1>(
+        new Curves, 0);
+  });
   CheckRefused("null", [] { return NumericCurves(nullptr); });
   CheckRefused("num_values", [] { return NumericCurves(new Curves, 3); });
   CheckRefused("null", [] { return Dynamic(nullptr, 2, 2, {2, 1}); });

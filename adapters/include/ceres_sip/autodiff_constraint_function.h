@@ -5,8 +5,6 @@
 #include <array>
 #include <cstddef>
 #include <limits>
-#include <memory>
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -14,6 +12,7 @@
 #include "ceres/jet.h"
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
+#include "ceres_sip/internal/adapter_parts.h"
 
 namespace ceres_sip {
 
@@ -36,21 +35,16 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   AutoDiffConstraintFunction(Functor* functor, int num_values,
                              ceres::Ownership ownership = ceres::TAKE_OWNERSHIP)
       : ConstraintFunction(num_values, kIndexDim, {Ns...}),
-        functor_(functor),
-        owned_(ownership == ceres::TAKE_OWNERSHIP ? functor : nullptr) {
-    if (functor == nullptr) {
-      throw std::invalid_argument("The constraint's functor is null.");
-    }
-    if (kNumValues != ceres::DYNAMIC && num_values != kNumValues) {
-      throw std::invalid_argument("num_values differs from kNumValues.");
-    }
+        functor_(functor, ownership) {
+    internal::CheckSizes<kNumValues, kIndexDim, Ns...>(num_values);
   }
 
   bool Evaluate(const double* t, double const* const* parameters,
                 double* values, double* index_jacobian,
                 double** jacobians) const override {
     if (index_jacobian == nullptr && jacobians == nullptr) {
-      return Call(t, parameters, values, BlockIndices());
+      return internal::CallWithBlocks(functor(), t, parameters, values,
+                                      BlockIndices());
     }
     return Differentiate(t, parameters, values, index_jacobian, jacobians);
   }
@@ -59,8 +53,6 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   const Functor& functor() const { return *functor_; }
 
  private:
-  static_assert(kIndexDim > 0 && sizeof...(Ns) > 0 && ((Ns > 0) && ...),
-                "The index and at least one parameter block need a size.");
   static constexpr int kNumBlocks = sizeof...(Ns);
   static constexpr int kNumInputs = (kIndexDim + ... + Ns);
   static constexpr std::array<int, kNumBlocks> kSizes{Ns...};
@@ -68,12 +60,6 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   static constexpr std::size_t kMaxStackBytes = 1 << 16;
   using Jet = ceres::Jet<double, kNumInputs>;
   using BlockIndices = std::make_index_sequence<kNumBlocks>;
-
-  template <typename T, std::size_t... Is>
-  bool Call(const T* t, T const* const* blocks, T* values,
-            std::index_sequence<Is...> /*unused*/) const {
-    return functor()(t, blocks[Is]..., values);
-  }
 
   auto MakeJets() const {
     constexpr std::size_t kCount = kNumInputs + std::max(kNumValues, 0);
@@ -106,7 +92,9 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
     for (int i = 0; i < num_values(); ++i) {
       outputs[i].a = std::numeric_limits<double>::quiet_NaN();
     }
-    if (!Call(index, blocks.data(), outputs, BlockIndices())) return false;
+    if (!internal::CallWithBlocks(functor(), index, blocks.data(), outputs,
+                                  BlockIndices()))
+      return false;
 
     for (int i = 0; i < num_values(); ++i) {
       values[i] = outputs[i].a;
@@ -125,8 +113,7 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
     return true;
   }
 
-  const Functor* functor_;
-  std::unique_ptr<Functor> owned_;
+  internal::Held<Functor> functor_;
 };
 
 }  // namespace ceres_sip

@@ -1,10 +1,10 @@
 #ifndef CERES_SIP_CERTIFIED_CONSTRAINT_FUNCTION_H_
 #define CERES_SIP_CERTIFIED_CONSTRAINT_FUNCTION_H_
 
-#include <cstddef>
 #include <utility>
 
 #include "ceres_sip/autodiff_constraint_function.h"
+#include "ceres_sip/internal/adapter_parts.h"
 #include "ceres_sip/internal/encloser.h"
 
 namespace ceres_sip {
@@ -32,14 +32,8 @@ class CertifiedConstraintFunction
 
   bool Enclose(const Scalar* t, Scalar const* const* parameters,
                Scalar* values) const override {
-    return Call(t, parameters, values,
-                std::make_index_sequence<sizeof...(Ns)>());
-  }
-
-  template <std::size_t... Is>
-  bool Call(const Scalar* t, Scalar const* const* blocks, Scalar* values,
-            std::index_sequence<Is...> /*unused*/) const {
-    return this->functor()(t, blocks[Is]..., values);
+    return internal::CallWithBlocks(this->functor(), t, parameters, values,
+                                    std::make_index_sequence<sizeof...(Ns)>());
   }
 };
 

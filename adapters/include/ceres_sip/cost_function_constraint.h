@@ -1,11 +1,10 @@
 #ifndef CERES_SIP_COST_FUNCTION_CONSTRAINT_H_
 #define CERES_SIP_COST_FUNCTION_CONSTRAINT_H_
 
-#include <memory>
-
 #include "ceres/cost_function.h"
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
+#include "ceres_sip/internal/adapter_parts.h"
 
 namespace ceres_sip {
 
@@ -28,8 +27,7 @@ class CostFunctionConstraint : public ConstraintFunction {
                        ceres::Ownership ownership);
   explicit CostFunctionConstraint(Checked checked);
 
-  const ceres::CostFunction* cost_function_;
-  std::unique_ptr<ceres::CostFunction> owned_;
+  internal::Held<ceres::CostFunction> cost_function_;
   int index_block_;
 };
 

@@ -4,14 +4,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
-#include <memory>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "ceres/jet.h"
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
+#include "ceres_sip/internal/adapter_parts.h"
 
 namespace ceres_sip {
 
@@ -27,15 +26,16 @@ class DynamicAutoDiffConstraintFunction : public ConstraintFunction {
       std::vector<int> block_sizes,
       ceres::Ownership ownership = ceres::TAKE_OWNERSHIP)
       : ConstraintFunction(num_values, index_dimension, std::move(block_sizes)),
-        functor_(functor),
-        owned_(ownership == ceres::TAKE_OWNERSHIP ? functor : nullptr),
+        functor_(functor, ownership),
         num_inputs_(index_dimension) {
-    Require(functor != nullptr, "The constraint's functor is null.");
-    Require(num_values > 0, "num_values must be positive.");
-    Require(index_dimension > 0, "index_dimension must be positive.");
-    Require(!parameter_block_sizes().empty(), "block_sizes is empty.");
+    internal::CheckNumValues(num_values);
+    internal::RequireArgument(index_dimension > 0,
+                              "index_dimension must be positive.");
+    internal::RequireArgument(!parameter_block_sizes().empty(),
+                              "block_sizes is empty.");
     for (const int size : parameter_block_sizes()) {
-      Require(size > 0, "Every entry of block_sizes must be positive.");
+      internal::RequireArgument(size > 0,
+                                "Every entry of block_sizes must be positive.");
       num_inputs_ += size;
     }
   }
@@ -64,10 +64,6 @@ class DynamicAutoDiffConstraintFunction : public ConstraintFunction {
     int row_size;
     double* entries;
   };
-
-  static void Require(bool condition, const char* message) {
-    if (!condition) throw std::invalid_argument(message);
-  }
 
   std::vector<Column> ListColumns(double* index_jacobian,
                                   double** jacobians) const {
@@ -126,8 +122,7 @@ class DynamicAutoDiffConstraintFunction : public ConstraintFunction {
     return true;
   }
 
-  const Functor* functor_;
-  std::unique_ptr<Functor> owned_;
+  internal::Held<Functor> functor_;
   int num_inputs_;
 };
 

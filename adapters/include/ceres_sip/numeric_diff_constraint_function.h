@@ -1,13 +1,11 @@
 #ifndef CERES_SIP_NUMERIC_DIFF_CONSTRAINT_FUNCTION_H_
 #define CERES_SIP_NUMERIC_DIFF_CONSTRAINT_FUNCTION_H_
 
-#include <cstddef>
-#include <memory>
-#include <stdexcept>
 #include <utility>
 
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
+#include "ceres_sip/internal/adapter_parts.h"
 #include "ceres_sip/internal/finite_differences.h"
 
 namespace ceres_sip {
@@ -31,25 +29,17 @@ class NumericDiffConstraintFunction : public ConstraintFunction {
       Functor* functor, int num_values,
       ceres::Ownership ownership = ceres::TAKE_OWNERSHIP)
       : ConstraintFunction(num_values, kIndexDim, {Ns...}),
-        functor_(functor),
-        owned_(ownership == ceres::TAKE_OWNERSHIP ? functor : nullptr) {
-    if (functor == nullptr) {
-      throw std::invalid_argument("The constraint's functor is null.");
-    }
-    if (num_values <= 0) {
-      throw std::invalid_argument("num_values must be positive.");
-    }
-    if (kNumValues != ceres::DYNAMIC && num_values != kNumValues) {
-      throw std::invalid_argument("num_values differs from kNumValues.");
-    }
+        functor_(functor, ownership) {
+    internal::CheckSizes<kNumValues, kIndexDim, Ns...>(num_values);
   }
 
   bool Evaluate(const double* t, double const* const* parameters,
                 double* values, double* index_jacobian,
                 double** jacobians) const override {
     if (index_jacobian == nullptr && jacobians == nullptr) {
-      return Call(t, parameters, values,
-                  std::make_index_sequence<sizeof...(Ns)>());
+      return internal::CallWithBlocks(
+          *functor_, t, parameters, values,
+          std::make_index_sequence<sizeof...(Ns)>());
     }
     return internal::EvaluateByDifferences(*this, kRelativeStep, t, parameters,
                                            values, index_jacobian, jacobians);
@@ -58,19 +48,10 @@ class NumericDiffConstraintFunction : public ConstraintFunction {
   bool has_exact_derivatives() const override { return false; }
 
  private:
-  static_assert(kIndexDim > 0 && sizeof...(Ns) > 0 && ((Ns > 0) && ...),
-                "The index and at least one parameter block need a size.");
   // The cube root of epsilon balances truncation against rounding.
   static constexpr double kRelativeStep = 6e-6;
 
-  template <std::size_t... Is>
-  bool Call(const double* t, double const* const* blocks, double* values,
-            std::index_sequence<Is...> /*unused*/) const {
-    return (*functor_)(t, blocks[Is]..., values);
-  }
-
-  const Functor* functor_;
-  std::unique_ptr<Functor> owned_;
+  internal::Held<Functor> functor_;
 };
 
 }  // namespace ceres_sip
