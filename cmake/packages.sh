@@ -1,4 +1,4 @@
-# The Debian packages that the project needs. Sourced by run and .ci/run.
+# The Debian packages that the project needs. Sourced by run and .ci/lint.
 
 build_packages=(g++ make cmake ccache libceres-dev libcli11-dev
                 nlohmann-json3-dev libboost-test-dev)

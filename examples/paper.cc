@@ -178,14 +178,15 @@ void RunChebyshev() {
 void RunRandomPrograms() {
   constexpr int kNumPrograms = 50;
   constexpr double kGamma = 1e-5;
-  // The classical method solves relaxations, so its cost never passes the
-  // optimum.
+  // The classical method solves relaxations, so its cost is a lower bound.
+  constexpr double kReferenceGamma = 1e-8;
   const Method classical = {kClassical, 0, "-", "5.24"};
   std::vector<double> optima;
   optima.reserve(kNumPrograms);
   for (int seed = 0; seed < kNumPrograms; ++seed) {
     optima.push_back(
-        SolveRandom(RandomProgram(seed), classical.Options(1e-8)).cost);
+        SolveRandom(RandomProgram(seed), classical.Options(kReferenceGamma))
+            .cost);
   }
 
   PrintHeading("\nTable 3. Means over 50 random programs, gamma = 1e-5",

@@ -134,9 +134,9 @@ Path PlanWithPlugin(ceres_sip::Solver::Summary* summary) {
   ceres::Problem problem;
   SetUp(&path, &problem);
   ceres_sip::Problem sip(&problem);
-  auto* limits =
-      new ceres_sip::AutoDiffConstraintFunction<Limits, kNumLimits, 1, 2, 2, 2,
-                                                2>(new Limits);
+  using Function =
+      ceres_sip::AutoDiffConstraintFunction<Limits, kNumLimits, 1, 2, 2, 2, 2>;
+  auto* limits = new Function(new Limits);
   for (int i = 0; i < kNumSegments; ++i) {
     sip.AddConstraintBlock(limits, ceres_sip::IndexSet::Interval(0.0, 1.0),
                            Segment(path, i));
@@ -172,6 +172,17 @@ void Show(const char* name, Path path, plot::Color color,
   }
 }
 
+plot::Points Outline(const Disc& disc) {
+  constexpr int kNumSides = 100;  // Looks round at the picture's size.
+  plot::Points outline;
+  for (int i = 0; i <= kNumSides; ++i) {
+    const double angle = 2 * M_PI * i / kNumSides;
+    outline.push_back({disc.x + disc.radius * std::cos(angle),
+                       disc.y + disc.radius * std::sin(angle)});
+  }
+  return outline;
+}
+
 }  // namespace
 
 int main() {
@@ -181,14 +192,8 @@ int main() {
       {"Acceleration", {"time (s)"}, {"acceleration (m/s²)"}}};
   panels[0].is_map = true;
   for (const Disc& disc : kObstacles) {
-    plot::Points outline =
-        plot::Sample([](double) { return 0.0; }, 0, 2 * M_PI, 101);
-    for (plot::Point& p : outline) {
-      p = {disc.x + disc.radius * std::cos(p.x),
-           disc.y + disc.radius * std::sin(p.x)};
-    }
     panels[0].Add(&disc == kObstacles ? "obstacle" : "", plot::kArea,
-                  plot::kGrey, outline);
+                  plot::kGrey, Outline(disc));
   }
   panels[1].Add("limit", plot::kDashed, plot::kBlack,
                 plot::Horizontal(kMaxSpeed));

@@ -1,5 +1,4 @@
-// Series of Chebyshev polynomials T_k(s), which are well conditioned on [-1,
-// 1].
+// Series of Chebyshev polynomials T_k(s), well conditioned for |s| <= 1.
 
 #ifndef CERES_SIP_EXAMPLES_FIT_CHEBYSHEV_H_
 #define CERES_SIP_EXAMPLES_FIT_CHEBYSHEV_H_

@@ -18,8 +18,8 @@ T Polynomial(const Coefficient* c, int size, const T& t) {
   return sum;
 }
 
-// |p(t) - h(t)| <= bound on [-5, 5]. x holds the 8 coefficients of
-// p, then the bound, which is minimised.
+// |p(t) - h(t)| <= bound on [-5, 5]. x holds the 8 coefficients of p, then
+// the bound, which is minimised.
 struct Chebyshev {
   static constexpr int kSize = 9;
   static constexpr int kNumValues = 2;

@@ -8,7 +8,7 @@
 
 #include "support/program.h"
 
-namespace ceres_sip::testing {
+namespace ceres_sip::test {
 namespace {
 
 using boost::test_tools::tolerance;
@@ -169,4 +169,4 @@ BOOST_AUTO_TEST_CASE(paper_tables_reproduce) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace ceres_sip::testing
+}  // namespace ceres_sip::test

@@ -11,7 +11,7 @@
 #include "support/program.h"
 #include "support/table/table.h"
 
-namespace ceres_sip::testing {
+namespace ceres_sip::test {
 namespace {
 
 using boost::test_tools::tolerance;
@@ -306,4 +306,4 @@ BOOST_AUTO_TEST_CASE(a_failed_run_says_why_and_changes_no_file) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-}  // namespace ceres_sip::testing
+}  // namespace ceres_sip::test

@@ -2,9 +2,7 @@
 #include <array>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
-#include <fstream>
 #include <random>
-#include <sstream>
 #include <string>
 #include <vector>
 
@@ -12,9 +10,15 @@
 #include "ceres/rotation.h"
 #include "ceres_sip/ceres_sip.h"
 #include "proof/functions.h"
+#include "support/chebyshev.h"
+#include "support/csv.h"
 
 namespace ceres_sip::internal::test {
 namespace {
+
+using ceres_sip::test::ChebyshevTarget;
+using ceres_sip::test::kChebyshevOptimum;
+using ceres_sip::test::ReadData;
 
 constexpr double kTolerance = 1e-8;
 
@@ -150,29 +154,14 @@ struct Reprojection {
   std::vector<double> corner;  // view, board_x, board_y, u, v
 };
 
-std::vector<std::vector<double>> ReadRows(const std::string& name) {
-  std::ifstream file(CERES_SIP_DATA_DIR "/" + name);
-  std::vector<std::vector<double>> rows;
-  std::string line;
-  BOOST_TEST_REQUIRE(!std::getline(file, line).fail(), "cannot read " << name);
-  while (std::getline(file, line)) {
-    std::istringstream cells(line);
-    rows.emplace_back();
-    for (std::string cell; std::getline(cells, cell, ',');) {
-      rows.back().push_back(std::stod(cell));
-    }
-  }
-  return rows;
-}
-
 // The polynomial model is the case q = 1, so its optimum bounds the cost.
 void CheckRationalCalibration(int num_views, double polynomial_cost) {
   constexpr int kPoseColumn = 8;
   constexpr double kMaxRadius = 1.1;
-  auto starts = ReadRows("chessboard_left_start.csv");
+  auto starts = ReadData("chessboard_left_start.csv");
   std::array<double, 6> k{};
   ceres::Problem problem;
-  for (const std::vector<double>& corner : ReadRows("chessboard_left.csv")) {
+  for (const std::vector<double>& corner : ReadData("chessboard_left.csv")) {
     const int view = static_cast<int>(corner[0]) - 1;
     if (view >= num_views) continue;
     problem.AddResidualBlock(
@@ -248,7 +237,6 @@ BOOST_AUTO_TEST_CASE(AnUncertifiedBlockLeavesItUncertified) {
 }
 
 BOOST_AUTO_TEST_CASE(AMinimaxBlockHasAProvedErrorBound) {
-  constexpr double kOptimum = 0.46505255;
   std::array<double, 8> x{};
   ceres::Problem problem;
   Problem sip(&problem);
@@ -265,7 +253,7 @@ BOOST_AUTO_TEST_CASE(AMinimaxBlockHasAProvedErrorBound) {
   const double bound = summary.blocks[0].proved_bound;
   BOOST_TEST(DenseMaximum(size_of_error, -5.0, 5.0) <= bound);
   // The optimum is known to eight places.
-  BOOST_TEST(std::abs(bound - kOptimum) <= 2.0 * kTolerance + 0.5e-8);
+  BOOST_TEST(std::abs(bound - kChebyshevOptimum) <= 2.0 * kTolerance + 0.5e-8);
 }
 
 BOOST_AUTO_TEST_CASE(TheHiddenPoleIsLocatedAndNeverCertified) {

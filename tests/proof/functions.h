@@ -47,18 +47,6 @@ struct Bump {
   double width;
 };
 
-// The piecewise function of the Chebyshev problem of Gomoto et al.
-template <typename T>
-T ChebyshevTarget(const T& t) {
-  const double a = 5.0 * kPi / 6.0;
-  const double r = std::sqrt(3.0);
-  const double re2 = r * std::exp(2.0);
-  if (t <= -a) return t + a;
-  if (t <= 0.0) return ceres::sin(t + a);
-  if (t <= 2.0) return (1.0 + r - r * ceres::exp(t)) / 2.0;
-  return 5.0 * t * t - (40.0 + re2) * t / 2.0 + (41.0 + r + re2) / 2.0;
-}
-
 // The radial factor of OpenCV's rational lens model.
 template <typename T, typename K>
 T RationalDistortion(const T& r, const K* k) {

@@ -1,6 +1,5 @@
 // The first experiment of Gomoto, Yamashita, Okuno and Hayashi: the best
-// polynomial of degree 7, in raw monomials, for a piecewise function on [-5,
-// 5].
+// polynomial of degree 7, in raw monomials, for a piecewise function.
 
 #ifndef CERES_SIP_TESTS_SUPPORT_CHEBYSHEV_H_
 #define CERES_SIP_TESTS_SUPPORT_CHEBYSHEV_H_

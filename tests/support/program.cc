@@ -8,7 +8,7 @@
 #include <sstream>
 #include <stdexcept>
 
-namespace ceres_sip::testing {
+namespace ceres_sip::test {
 
 std::vector<double> Printout::NumbersAfter(
     const std::vector<std::string>& labels) const {
@@ -84,4 +84,4 @@ bool IsPicture(const std::string& svg) {
   return svg.rfind("<svg", 0) == 0 && open.empty();
 }
 
-}  // namespace ceres_sip::testing
+}  // namespace ceres_sip::test

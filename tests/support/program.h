@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace ceres_sip::testing {
+namespace ceres_sip::test {
 
 struct Printout {
   int exit_code = -1;
@@ -40,6 +40,6 @@ class Workspace {
 // True if a file is one SVG picture whose tags balance, with no NaN in it.
 bool IsPicture(const std::string& svg);
 
-}  // namespace ceres_sip::testing
+}  // namespace ceres_sip::test
 
 #endif  // CERES_SIP_TESTS_SUPPORT_PROGRAM_H_

@@ -19,8 +19,8 @@ struct BoxBound {
   double sign = 1.0;
   Point top{};       // A guess at the t where the bound is reached.
   AxisSet axes = 0;  // Those worth halving.
-  double error =
-      0.0;  // Of the Taylor model. At a point, all of it is rounding.
+  // Of the Taylor model. At a point, all of it is rounding.
+  double error = 0.0;
 };
 
 // Runs a claim's functor on boxes.

@@ -26,8 +26,7 @@ static_assert(kMaxAxes == IndexSet::kMaxDimension);
 // Once the highest peak is known, the boxes spent on finding lower ones: enough
 // for some 30 bumps of width 1e-9, each of which saves an exchange round.
 constexpr int kSurveyBoxes = 2048;
-// Measuring the rounding error costs a run, so it is done at every fourth
-// level.
+// Measuring the rounding error costs a run, so only every fourth level does.
 constexpr int kRoundingPeriod = 4;
 // A bound this many rounding errors above a sample is as tight as it will get.
 constexpr double kRoundingMultiple = 4.0;

@@ -25,8 +25,7 @@ enum class Operation : std::uint8_t {
 struct Node {
   bool IsConstant() const { return axes == 0; }
   bool IsExactly(double x) const { return range.IsPoint() && range.lower == x; }
-  // How far rounding in t, or in the terms that were summed, can move the
-  // value.
+  // How far rounding in t, or in the summed terms, can move the value.
   double Slack() const { return kSlackRoundoffs * kRoundoff * scale; }
 
   // Covers the loosening of an index set in 6 dimensions, and a few operations.
@@ -47,8 +46,7 @@ struct Node {
   Interval range;
   // A strict comparison shows that open.lower < value < open.upper.
   Interval open;
-  // The size of the largest term behind the value, where it is least on the
-  // box.
+  // The size of the largest term behind the value, at its least on the box.
   double scale;
   // The error of this operation alone, and the number of routes by which
   // earlier errors arrive. See error_sweep.h.

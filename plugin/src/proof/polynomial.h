@@ -1,6 +1,6 @@
 // Polynomials in u on the cube |u_i| <= 1, where t = middle + radius * u runs
-// over a box. No monomial exceeds 1 there, so sums of |coefficients| are
-// bounds.
+// over a box. No monomial exceeds 1 there, so the sum of all |coefficients| is
+// a bound.
 
 #ifndef CERES_SIP_PROOF_POLYNOMIAL_H_
 #define CERES_SIP_PROOF_POLYNOMIAL_H_

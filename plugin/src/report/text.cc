@@ -16,6 +16,22 @@ std::string Where(const Program& program, const Iterate& iterate) {
          program.constraints()[iterate.trouble_term].block->Label();
 }
 
+void PrintRound(const IterationSummary& round) {
+  if (round.iteration == 0) {
+    std::cout << "iter      cost      cost_change  violation    |step|   points"
+                 "  steps  iter_time  total_time\n";
+  }
+  const char* remark = round.step_is_successful ? "" : "  step rejected";
+  if (round.is_restoration) remark = "  restoring feasibility";
+  std::cout << Format("%4d %13.6e  %10.2e  %10.2e %9.2e %8d %6d  %9.2e   %9.2e",
+                      round.iteration, round.cost, round.cost_change,
+                      round.max_violation, round.step_norm,
+                      round.num_working_points, round.num_subproblem_steps,
+                      round.iteration_time_in_seconds,
+                      round.cumulative_time_in_seconds)
+            << remark << std::endl;
+}
+
 }  // namespace
 
 void PublishRound(IterationSummary record, Run* run) {
@@ -35,24 +51,7 @@ void PublishRound(IterationSummary record, Run* run) {
       (is_first ? 0.0 : records.back().cumulative_time_in_seconds);
   records.push_back(record);
 
-  if (run->options.progress_to_stdout) {
-    if (is_first) {
-      std::cout
-          << "iter      cost      cost_change  violation    |step|   points"
-             "  steps  iter_time  total_time\n";
-    }
-    std::cout
-        << Format("%4d %13.6e  %10.2e  %10.2e %9.2e %8d %6d  %9.2e   %9.2e%s",
-                  record.iteration, record.cost, record.cost_change,
-                  record.max_violation, record.step_norm,
-                  record.num_working_points, record.num_subproblem_steps,
-                  record.iteration_time_in_seconds,
-                  record.cumulative_time_in_seconds,
-                  record.is_restoration       ? "  restoring feasibility"
-                  : record.step_is_successful ? ""
-                                              : "  step rejected")
-        << std::endl;
-  }
+  if (run->options.progress_to_stdout) PrintRound(record);
   run->monitor.Call(run->options.callbacks, record);
 }
 
@@ -79,8 +78,7 @@ std::string DescribeUnresolved(const Program& program, const Iterate& iterate,
              options.max_num_search_samples) +
          Where(program, iterate) +
          ". g may be noisy or oscillate too fast, and may be violated between "
-         "the "
-         "samples.";
+         "the samples.";
 }
 
 std::string DescribeSmallLipschitz(const Solver::Options& options,
@@ -109,13 +107,12 @@ std::string DescribeConflict(const Program& program, const Iterate& iterate,
 }
 
 std::string DescribeNoInterior(bool holds_exactly) {
-  return holds_exactly ? "Feasible and optimal. The constraints have no "
-                         "interior, but g <= 0 "
-                         "holds with no tolerance."
-                       : "The constraints have no interior, so no strictly "
-                         "feasible point was "
-                         "found. The point is optimal, and feasible within the "
-                         "tolerance.";
+  if (holds_exactly) {
+    return "Feasible and optimal. The constraints have no interior, but g <= 0 "
+           "holds with no tolerance.";
+  }
+  return "The constraints have no interior, so no strictly feasible point was "
+         "found. The point is optimal, and feasible within the tolerance.";
 }
 
 std::string DescribeStall(const Optimality& optimality, bool is_feasible) {
