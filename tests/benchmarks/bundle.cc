@@ -24,6 +24,9 @@ constexpr Case kCases[] = {{"bundle-slack", Scene::kSeenRadius, 1.2},
                            {"bundle-binding", 2 * Scene::kSeenRadius, 3.0}};
 constexpr double kMemoryTarget = 1.5;
 
+// The ratio of one turn can be off by more than the first target's margin.
+constexpr int kNumBundleTurns = 9;
+
 // A lens this near its limit counts as bound: well above the solver's error.
 constexpr double kBindingSlack = 100 * kDefaultTolerance;
 
@@ -79,7 +82,9 @@ void RunBundle(const Request& request, Report* report) {
       "Bundle adjustment",
       "100,000 observations, SPARSE_SCHUR, default tolerances. Both solvers "
       "take the same ceres::Problem: building it is not timed, but its memory "
-      "counts. Adding the constraints is timed.");
+      "counts. Adding the constraints is timed. The targets take the median "
+      "ratio "
+      "of alternating runs.");
   for (const Case& variant : kCases) {
     if (!request.Wants(variant.name)) continue;
     const Scene scene;
@@ -93,11 +98,11 @@ void RunBundle(const Request& request, Report* report) {
     if (!request.plugin_only) {
       contenders.push_back({"plain Ceres", Role::kBaseline, adjust(false)});
     }
-    std::vector<Answer> answers = MeasureInTurn(contenders);
+    std::vector<Answer> answers = MeasureInTurn(contenders, kNumBundleTurns);
     report->Note(what + "lenses at their limit", answers[0].num_binding);
     if (!request.plugin_only) {
       report->AtMost(what + "time over plain Ceres", variant.time_target,
-                     answers[0].seconds / answers[1].seconds);
+                     TimeRatio(answers[0], answers[1]));
       report->AtMost(what + "memory over plain Ceres", kMemoryTarget,
                      answers[0].megabytes / answers[1].megabytes);
     }

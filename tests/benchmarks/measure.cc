@@ -48,11 +48,15 @@ Answer FirstRun(const Contender& contender) {
       0.0);
   answer.solver = contender.solver;
   answer.role = contender.role;
+  answer.turn_seconds = {answer.seconds};
   return answer;
 }
 
-void RunAgain(const Contender& contender, Answer* answer) {
+void RunAgain(const Contender& contender, int turn, Answer* answer) {
   const Answer again = contender.solve();
+  answer->turn_seconds.resize(turn + 1, again.seconds);
+  answer->turn_seconds[turn] =
+      std::min(answer->turn_seconds[turn], again.seconds);
   answer->seconds = std::min(answer->seconds, again.seconds);
   answer->search_seconds =
       std::min(answer->search_seconds, again.search_seconds);
@@ -73,7 +77,7 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
            watch.Seconds() <
            (runs < kLeastRunsInTurn ? patience[i] : kLeastSeconds / num_turns);
            ++runs) {
-        RunAgain(contenders[i], &answers[i]);
+        RunAgain(contenders[i], turn, &answers[i]);
       }
       patience[i] -= watch.Seconds();
     }
@@ -84,6 +88,18 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
 Answer Measure(const std::string& solver, Role role,
                const std::function<Answer()>& solve) {
   return MeasureInTurn({{solver, role, solve}}, kNumTurnsAlone).front();
+}
+
+double TimeRatio(const Answer& a, const Answer& b) {
+  const std::size_t count =
+      std::min(a.turn_seconds.size(), b.turn_seconds.size());
+  if (count == 0) return kUnknown;
+  std::vector<double> ratios(count);
+  for (std::size_t turn = 0; turn < count; ++turn) {
+    ratios[turn] = a.turn_seconds[turn] / b.turn_seconds[turn];
+  }
+  std::sort(ratios.begin(), ratios.end());
+  return (ratios[(count - 1) / 2] + ratios[count / 2]) / 2;
 }
 
 }  // namespace ceres_sip::bench

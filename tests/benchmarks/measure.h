@@ -36,6 +36,7 @@ struct Answer {
   std::string solver;
   Role role = Role::kPlugin;
   double megabytes = kUnknown;
+  std::vector<double> turn_seconds;  // The least time of each turn.
 
   // From checks that owe nothing to the solver.
   double cost = kUnknown;
@@ -73,6 +74,10 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
 // The same for one solver.
 Answer Measure(const std::string& solver, Role role,
                const std::function<Answer()>& solve);
+
+// The time of a over that of b, as the median over the turns that they shared.
+// Long solves seldom get a whole quiet run, so their least times compare badly.
+double TimeRatio(const Answer& a, const Answer& b);
 
 }  // namespace ceres_sip::bench
 
