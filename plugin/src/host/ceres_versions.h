@@ -3,20 +3,57 @@
 #ifndef CERES_SIP_HOST_CERES_VERSIONS_H_
 #define CERES_SIP_HOST_CERES_VERSIONS_H_
 
+#include <vector>
+
+#include "ceres/cost_function.h"
+#include "ceres/evaluation_callback.h"
 #include "ceres/problem.h"
 #include "ceres/version.h"
 
 namespace ceres_sip::internal {
 
-// Ceres 2.1 does not tell whether a problem has an evaluation callback.
-inline bool MayHaveEvaluationCallback(
-    [[maybe_unused]] const ceres::Problem& problem) {
 #if CERES_VERSION_MAJOR == 2 && CERES_VERSION_MINOR < 2
+
+// Ceres 2.1 does not hand out a problem's evaluation callback.
+inline bool MayHaveEvaluationCallback(const ceres::Problem& /*problem*/) {
   return true;
-#else
-  return problem.options().evaluation_callback != nullptr;
-#endif
 }
+
+// But it calls it before it evaluates a residual block, and does not ask whose
+// block that is. One without parameters costs nothing, and has no state.
+inline void CallEvaluationCallback(const ceres::Problem& problem,
+                                   bool evaluate_jacobians) {
+  struct Nothing final : ceres::CostFunction {
+    Nothing() { set_num_residuals(1); }
+    bool Evaluate(double const* const* /*parameters*/, double* residual,
+                  double** /*jacobians*/) const override {
+      *residual = 0.0;
+      return true;
+    }
+  };
+  // Never destroyed, so that a solve may run while the program exits.
+  static auto* const owner = new ceres::Problem;
+  static auto* const block =
+      owner->AddResidualBlock(new Nothing, nullptr, std::vector<double*>());
+  double cost = 0.0;
+  double* no_jacobian = nullptr;
+  problem.EvaluateResidualBlock(block, false, &cost, nullptr,
+                                evaluate_jacobians ? &no_jacobian : nullptr);
+}
+
+#else
+
+inline bool MayHaveEvaluationCallback(const ceres::Problem& problem) {
+  return problem.options().evaluation_callback != nullptr;
+}
+
+inline void CallEvaluationCallback(const ceres::Problem& problem,
+                                   bool evaluate_jacobians) {
+  problem.options().evaluation_callback->PrepareForEvaluation(
+      evaluate_jacobians, /*new_evaluation_point=*/true);
+}
+
+#endif
 
 }  // namespace ceres_sip::internal
 

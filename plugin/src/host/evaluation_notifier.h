@@ -1,15 +1,12 @@
 #ifndef CERES_SIP_HOST_EVALUATION_NOTIFIER_H_
 #define CERES_SIP_HOST_EVALUATION_NOTIFIER_H_
 
-#include <vector>
-
 #include "ceres/evaluation_callback.h"
 #include "ceres/problem.h"
 
 namespace ceres_sip::internal {
 
-// Calls the evaluation callback of the user's problem, if it has one. Ceres 2.1
-// does not hand it out, but calls it before evaluating any residual block.
+// Calls the evaluation callback of the user's problem, if it has one.
 class EvaluationNotifier final : public ceres::EvaluationCallback {
  public:
   explicit EvaluationNotifier(ceres::Problem* host);
@@ -21,8 +18,6 @@ class EvaluationNotifier final : public ceres::EvaluationCallback {
  private:
   ceres::Problem* host_;
   bool is_needed_;
-  ceres::ResidualBlockId smallest_ = nullptr;
-  std::vector<double*> no_jacobians_;
 };
 
 }  // namespace ceres_sip::internal
