@@ -17,23 +17,23 @@ constexpr double kLeastGainTarget = 1.0;
 
 std::vector<Answer> SolveWithAll(const DenseProblem& problem,
                                  bool plugin_only) {
-  std::vector<Answer> answers = {Measure(kPluginName, Role::kPlugin, [&] {
-    return problem.solve_with_plugin(problem);
-  })};
-  if (plugin_only) return answers;
+  std::vector<Contender> contenders = {
+      {kPluginName, Role::kPlugin,
+       [&] { return problem.solve_with_plugin(problem); }}};
+  if (plugin_only) return MeasureInTurn(contenders);
   const auto add_peer = [&](const char* name, FiniteSolverFactory factory) {
-    answers.push_back(Measure(name, Role::kPeer, [&] {
-      return SolveByExchange(problem, kTightTolerance, factory);
-    }));
+    contenders.push_back({name, Role::kPeer, [&problem, factory] {
+                            return SolveByExchange(problem, kTightTolerance,
+                                                   factory);
+                          }});
   };
   add_peer("SLSQP", MakeSlsqp);
   if (problem.A.size() == 0) add_peer("GLPK", MakeGlpk);
   if (problem.solve_with_grid) {
-    answers.push_back(Measure(kGridName, Role::kBaseline, [&] {
-      return problem.solve_with_grid(problem);
-    }));
+    contenders.push_back({kGridName, Role::kBaseline,
+                          [&] { return problem.solve_with_grid(problem); }});
   }
-  return answers;
+  return MeasureInTurn(contenders);
 }
 
 // The fastest peer that is right or, if none is, the fastest.

@@ -35,6 +35,15 @@ BOOST_AUTO_TEST_SUITE(planted)
 BOOST_AUTO_TEST_CASE(DefaultSolver) {
   BOOST_TEST(SolveMany(AUTOMATIC, 400) >= 0.995);
 }
+// Their costs are linear, and finitely many cuts leave rays along which they
+// seem to fall.
+BOOST_AUTO_TEST_CASE(UnboundedOptimalSets) {
+  for (const int seed : {55, 3664, 4757, 7016, 8879}) {
+    const PlantedResult result = SolvePlanted(seed, TightOptions());
+    BOOST_TEST(result.verdict == PlantedResult::kSolved, result.description);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(SparseSqp) {
   BOOST_TEST(SolveMany(SPARSE_SQP, 100) >= 0.9);
 }

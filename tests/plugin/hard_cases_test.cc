@@ -52,6 +52,14 @@ BOOST_AUTO_TEST_CASE(NonsmoothObjectives) {
       1.0);
 }
 
+// Along the first step the cost is exactly that of linear residuals.
+BOOST_AUTO_TEST_CASE(ResidualsThatOnlySeemLinear) {
+  GeneralProblem problem{{0.0, 0.0}};
+  problem.residuals = {FORMULA(x[0] - 1.0), FORMULA(1.0 + x[0] * x[1]),
+                       FORMULA(1.0 + 0.0 * x[0])};
+  CheckOptimum(problem, 0.5);
+}
+
 BOOST_AUTO_TEST_CASE(FlatObjectives) {
   CheckHonest({{0.0}, {FORMULA(1.0 + Square(Square(Square(x[0] - 1.0))))}},
               1.0);

@@ -13,16 +13,20 @@ constexpr double kMaxDoubles = 1 << 28;  // 2 GiB
 
 }  // namespace
 
-void AppendGrid(Term* term, int count, std::vector<Cut>* cuts) {
+void AppendGrid(Term* term, int count, std::vector<Cut>* cuts,
+                double crowding) {
   const Domain& domain = *term->domain;
   const int k = domain.dimension();
   const auto size = std::lround(std::pow(count, k));
+  if (cuts->empty()) cuts->reserve(size * term->num_channels());
   for (auto node = 0L; node < size; ++node) {
     Point u = Point::Zero(k);
     auto rest = node;
     for (int j = 0; j < k && count > 1; ++j, rest /= count) {
       u[j] = -1.0 + 2.0 * static_cast<double>(rest % count) / (count - 1);
     }
+    if (k == 1 && std::abs(u[0]) < 1.0)
+      u[0] += crowding * (std::sin(u[0] * EIGEN_PI / 2) - u[0]);
     const Point t = domain.ToIndex(domain.FromCube(u));
     term->ForEachChannel([&](Channel channel) {
       // An equality is one row, with a multiplier of either sign.
@@ -38,7 +42,7 @@ bool GridsFit(const std::vector<Term>& terms, const std::vector<int>& counts) {
     const Term& term = terms[i];
     if (term.domain->dimension() == 0) continue;
     doubles += std::pow(counts[i], term.domain->dimension()) *
-               (term.is_two_sided ? 2 : 1) * term.function->num_values() *
+               term.num_channels() *
                (kDoublesPerCut + kDoublesPerVariable * term.size());
   }
   return doubles <= kMaxDoubles;

@@ -8,8 +8,10 @@
 namespace ceres_sip::internal {
 
 // Appends plain cuts for all channels of a term at `count` evenly spaced points
-// on each axis of its chart. One point is the middle.
-void AppendGrid(Term* term, int count, std::vector<Cut>* cuts);
+// on each axis of its chart. One point is the middle. On a line, a
+// `crowding` of 1 moves them all the way to Chebyshev's points.
+void AppendGrid(Term* term, int count, std::vector<Cut>* cuts,
+                double crowding = 0.0);
 
 // Whether such grids, with counts[i] for term i, are of a size that can be
 // held.

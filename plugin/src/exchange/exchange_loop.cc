@@ -64,7 +64,7 @@ ExchangeLoop::ExchangeLoop(Run* run, Program* program,
   solver_ = method_ == REFINED_EXCHANGE && options_.use_dual_form
                 ? MakeDualForm(&model_, &run_.monitor, factory)
                 : factory(&model_, &run_.monitor);
-  if (!sufficient_level) run_.summary.subproblem_solver_used = solver_type_;
+  ReportSolver();
 }
 
 Outcome ExchangeLoop::Solve(const std::vector<Cut>& warm) {
@@ -138,13 +138,17 @@ void ExchangeLoop::SolveSubproblem() {
   } else if (status_ == SubproblemSolver::kInconsistent) {
     RecoverFromInconsistency();
   }
-  if (!outcome_) active_ = working_set_.PlainCuts(true);
+  if (!outcome_) active_ = working_set_.ActiveCuts();
 }
 
 // The stop test may have found the normal equations too coarse.
 SubproblemSolverType ExchangeLoop::SolverInUse() const {
   return solver_type_ == SPARSE_SQP && !model_.is_sparse() ? DENSE_SQP
                                                            : solver_type_;
+}
+
+void ExchangeLoop::ReportSolver() {
+  if (!sufficient_level_) run_.summary.subproblem_solver_used = SolverInUse();
 }
 
 Iterate ExchangeLoop::Survey(bool is_thorough) {
@@ -213,6 +217,11 @@ bool ExchangeLoop::IsWorthTesting() const {
     room += std::abs(cut.multiplier) *
             std::max(cut.term->noise(), cut.term->tolerance);
   }
+  // Slack is only an estimate, which counts while the loop sets records.
+  if (method_ == ADAPTIVE_REFINED_EXCHANGE && progress_.num_fruitless() == 0 &&
+      WorthOfSlack(program_, iterate_, active_) > room) {
+    return false;
+  }
   return worth <= room || progress_.num_stalled() >= kStallsBeforeTrials;
 }
 
@@ -234,7 +243,7 @@ void ExchangeLoop::StopIfConverged() {
       scout = [this] { return surveyor_.Scout(); };
     }
     optimality_ =
-        TestOptimality(&model_, iterate_, working_set_.PlainCuts(false),
+        TestOptimality(&model_, iterate_, working_set_.PlainCuts(),
                        progress_.num_stalled() >= kStallsBeforeTrials, scout);
   }
   for (const Cut& cut : optimality_.active) {
@@ -362,7 +371,7 @@ Outcome ExchangeLoop::Here(TerminationType type, std::string message) const {
 
 Outcome ExchangeLoop::Finish() {
   Outcome outcome = std::move(*outcome_);
-  if (!sufficient_level_) run_.summary.subproblem_solver_used = SolverInUse();
+  ReportSolver();
   if (ends_at_best_) {
     outcome.iterate =
         std::isnan(progress_.best().cost) ? iterate_ : progress_.best();

@@ -51,6 +51,7 @@ class ExchangeLoop {
   Outcome Finish();
 
   SubproblemSolverType SolverInUse() const;
+  void ReportSolver();
   bool IsWorthTesting() const;
   bool Confirm();
   Iterate Survey(bool is_thorough);

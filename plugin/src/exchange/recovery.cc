@@ -270,12 +270,11 @@ double ExchangeLoop::NoiseAt(const Term& term, const Iterate& trial) const {
   TermEvaluator evaluator = program_.MakeEvaluator();
   evaluator.Bind(term);
   if (!evaluator.Evaluate(peak.t, TermEvaluator::kJacobian)) return 0.0;
-  double summands = 0.0;
-  for (int j = 0; j < term.size(); ++j) {
-    summands += std::abs(evaluator.jacobian()(peak.channel.component, j) *
-                         trial.x[term.coordinates[j]]);
-  }
-  return term.rounding() * summands;
+  return term.rounding() *
+         evaluator.jacobian()
+             .row(peak.channel.component)
+             .cwiseProduct(trial.x(term.coordinates).transpose())
+             .lpNorm<1>();
 }
 
 // Learns the cuts of a bad trial point, and shortens the step until g is

@@ -76,13 +76,14 @@ bool ActiveGradientsHold(const Program& program, const Vector& multipliers,
 // A differenced gradient is as noisy as g is. The change that a longer step
 // makes is an error in r, worth about its square in the problem's units.
 double WorthOfDifferences(const LocalModel& model,
-                          const std::vector<Cut>& active) {
+                          const std::vector<Cut>& cuts) {
   const Variables& variables = model.program().variables();
   TermEvaluator evaluator = model.program().MakeEvaluator();
   evaluator.ScaleSteps(kLongerStep);
   Vector error;
-  for (const Cut& cut : active) {
-    if (cut.term->function->has_exact_derivatives()) continue;
+  for (const Cut& cut : cuts) {
+    if (cut.multiplier == 0.0 || cut.term->function->has_exact_derivatives())
+      continue;
     if (error.size() == 0) error.setZero(variables.tangent_size());
     evaluator.Bind(*cut.term);
     if (!evaluator.Evaluate(cut.t, TermEvaluator::kJacobian)) continue;
@@ -91,7 +92,7 @@ double WorthOfDifferences(const LocalModel& model,
     change.derivatives = variables.ToTangent(
         change.support,
         cut.channel.sign * evaluator.jacobian().row(cut.channel.component) -
-            cut.expansion.gradient.transpose());
+            cut.expansion.gradient().transpose());
     AddGradient(variables, change, cut.multiplier, &error);
   }
   return error.size() == 0
@@ -112,7 +113,8 @@ class StopTest {
   // False if there are none.
   bool Add(std::vector<Cut> more) {
     const auto size = static_cast<std::ptrdiff_t>(cuts_.size());
-    std::move(more.begin(), more.end(), std::back_inserter(cuts_));
+    cuts_.insert(cuts_.end(), std::make_move_iterator(more.begin()),
+                 std::make_move_iterator(more.end()));
     std::inplace_merge(
         cuts_.begin(), cuts_.begin() + size, cuts_.end(),
         [](const Cut& a, const Cut& b) { return a.term < b.term; });
@@ -132,12 +134,13 @@ class StopTest {
         !ActiveGradientsHold(program_, step_.multipliers, &cuts_)) {
       return {};
     }
-    for (std::size_t i = 0; i < cuts_.size(); ++i) {
-      if (cuts_[i].multiplier != 0.0) result_.active.push_back(cuts_[i]);
+    result_.active.reserve((step_.multipliers.array() != 0.0).count());
+    for (const Cut& cut : cuts_) {
+      if (cut.multiplier != 0.0) result_.active.push_back(cut.Bare());
     }
     result_.gap = std::max(
         {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
-         WorthOfDifferences(model_, result_.active)});
+         WorthOfDifferences(model_, cuts_)});
     return result_;
   }
 
@@ -310,10 +313,43 @@ double WorthOfViolations(const Program& program, const Iterate& iterate,
   return worth;
 }
 
+double WorthOfSlack(const Program& program, const Iterate& iterate,
+                    const std::vector<Cut>& cuts) {
+  double worth = 0.0;
+  for (const Cut& cut : cuts) {
+    const Term& term = *cut.term;
+    if (term.domain->dimension() == 0) continue;
+    const Peak* nearest = nullptr;
+    double least = kInfinity;
+    for (const Peak& peak :
+         iterate.results[&term - program.constraints().data()].peaks) {
+      const double square = (peak.t - cut.t).squaredNorm();
+      if (square >= least || !(peak.channel == cut.channel)) continue;
+      least = square;
+      nearest = &peak;
+    }
+    if (nearest == nullptr) continue;
+    worth +=
+        cut.multiplier * std::max(-iterate.Excess(term, nearest->value), 0.0);
+  }
+  return worth;
+}
+
 Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
                           std::vector<Cut> cuts, bool has_stalled,
                           const Scout& scout) {
+  // New cuts stand where the models put the peaks. A dense test is cheap next
+  // to the peaks' Jacobians, so it first tries without them.
+  const bool tries_without_peaks =
+      !model->is_sparse() && !has_stalled &&
+      std::any_of(cuts.begin(), cuts.end(), [](const Cut& cut) {
+        return std::isnan(cut.expansion.value);
+      });
+  model->ForgetExtrapolation();
   StopTest test(model, iterate, std::move(cuts), has_stalled);
+  if (tries_without_peaks) {
+    if (Optimality result = test.Judge(); result.holds()) return result;
+  }
   test.Add(HighPeaks(&model->program(), iterate));
   Optimality result = test.Judge();
   double record = result.gap;

@@ -74,9 +74,7 @@ SearchRequest Surveyor::Request(int number, bool is_thorough) const {
       std::max(known, std::clamp(budget.total / std::max(num_indexed_terms_, 1),
                                  budget.least, budget.most)),
       request.max_num_samples / 2);
-  request.max_num_peaks =
-      (term.is_two_sided ? 2 : 1) * term.function->num_values() +
-      2 * term.size() + kSparePeaks;
+  request.max_num_peaks = term.num_channels() + 2 * term.size() + kSparePeaks;
   request.seed = num_surveys_;
   for (const Peak& peak : remembered_[number]) request.starts.push_back(peak.t);
   return request;
@@ -104,6 +102,7 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
       SearchRequest request = Request(i, is_thorough);
       request.deadline = has_limit ? &limit : nullptr;
       request.num_threads = by_term ? 1 : num_threads;
+      request.starts.reserve(own_cuts[i].second - own_cuts[i].first);
       for (int k = own_cuts[i].first; k < own_cuts[i].second; ++k) {
         if (cuts[k].multiplier != 0.0) request.starts.push_back(cuts[k].t);
       }

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "ceres/cost_function.h"
 #include "exchange/even_grid.h"
 #include "model/problem_impl.h"
 
@@ -20,9 +21,12 @@ constexpr int kFewTerms = 16;
 // Grid points for each variable, where the cuts alone must bound the cost.
 constexpr double kPointsPerVariable = 2;
 constexpr double kGridPointsPerVariable = 6;  // In several dimensions.
+constexpr double kSharedGrid = 0.75;  // At most, for one of several terms.
 constexpr int kMinLinePoints = 9;
 constexpr int kMinAxisPoints = 3;  // The ends and the middle.
 
+// The extremes of a best approximation crowd towards the ends of its interval.
+constexpr double kMinimaxCrowding = 0.75;
 // Between this many points a cubic's speed strays by about 1e-4.
 constexpr int kChangePoints = 33;
 
@@ -36,6 +40,11 @@ constexpr int kMaxIdleRounds = 2;
 
 // A peak's model stands in for the plain cuts within this share of its width.
 constexpr double kCoveredShare = 0.25;
+// An active plain cut beside a model takes its multiplier, and so its
+// curvature, and the steps then converge only linearly. Where the model is most
+// trusted, for an affine term on a line, it takes such a cut's place from this
+// far.
+constexpr double kCompetingShare = 1;
 
 // The published model has no peak to take a width from. This one, in the chart,
 // suits a function with up to hundreds of peaks.
@@ -61,6 +70,29 @@ std::vector<bool> WorstTerms(const std::vector<Term>& terms,
   return is_worst;
 }
 
+// Least squares is. Beside objectives it takes a residual for each unknown.
+bool SeemsBoundedWithoutCuts(const Program& program) {
+  if (program.IsLeastSquares()) return true;
+  int num_free = program.variables().tangent_size();
+  for (const Residuals::Block& block : program.residuals().blocks()) {
+    num_free -= block.function->num_residuals();
+    if (num_free <= 0) return program.levels().size() == 0;
+  }
+  return false;
+}
+
+// The pieces of a block, such as a filter's bands, share one grid by length.
+// Other terms are likely to share their variables too.
+double ShareOfGrid(const Term& term) {
+  double total = 0.0;
+  for (const Block::Piece& piece : term.block->pieces) {
+    if (piece.domain->dimension() != 1 || piece.parameters != term.parameters)
+      return kSharedGrid;
+    total += piece.domain->axes().norm();
+  }
+  return std::min(term.domain->axes().norm() / total, kSharedGrid);
+}
+
 }  // namespace
 
 WorkingSet::WorkingSet(Program* program, const Solver::Options& options,
@@ -68,11 +100,13 @@ WorkingSet::WorkingSet(Program* program, const Solver::Options& options,
     : program_(*program),
       terms_(program->constraints()),
       options_(options),
-      method_(method) {
+      method_(method),
+      evaluator_(*program) {
   const int num_indexed = static_cast<int>(std::count_if(
       terms_.begin(), terms_.end(),
       [](const Term& term) { return term.domain->dimension() > 0; }));
   has_few_terms_ = num_indexed <= kFewTerms;
+  is_bounded_ = SeemsBoundedWithoutCuts(*program);
   for (const Term& term : terms_) {
     grid_counts_.push_back(InitialCount(term, num_indexed));
   }
@@ -90,8 +124,7 @@ int WorkingSet::InitialCount(const Term& term, int num_indexed) const {
   const int k = term.domain->dimension();
   if (k == 0) return 1;
   if (options_.num_initial_points > 0) return options_.num_initial_points;
-  // Least squares is bounded without any cut.
-  if (program_.IsLeastSquares() && method_ != DISCRETIZATION) {
+  if (is_bounded_ && method_ != DISCRETIZATION) {
     return !has_few_terms_ ? 0
            : k == 1        ? kMinLinePoints
            : k <= 3        ? kMinAxisPoints
@@ -99,7 +132,7 @@ int WorkingSet::InitialCount(const Term& term, int num_indexed) const {
   }
   if (!has_few_terms_) return k == 1 ? kMinAxisPoints : 2;
   if (k == 1) {
-    const double share = num_indexed > 1 ? 0.75 : 1.0;
+    const double share = num_indexed > 1 ? ShareOfGrid(term) : 1.0;
     return std::max(
         kMinLinePoints,
         static_cast<int>(share * kPointsPerVariable * term.size()) + 1);
@@ -111,7 +144,11 @@ int WorkingSet::InitialCount(const Term& term, int num_indexed) const {
 void WorkingSet::Start(const Iterate& iterate, const Cuts& warm) {
   const bool is_adaptive = method_ == ADAPTIVE_REFINED_EXCHANGE;
   for (std::size_t i = 0; i < terms_.size(); ++i) {
-    AppendGrid(&terms_[i], grid_counts_[i], &cuts_);
+    AppendGrid(
+        &terms_[i], grid_counts_[i], &cuts_,
+        is_adaptive && options_.num_initial_points == 0 && terms_[i].has_level()
+            ? kMinimaxCrowding
+            : 0.0);
   }
   for (Cut& cut : cuts_) {
     cut.is_permanent = is_adaptive || cut.term->domain->dimension() == 0;
@@ -226,23 +263,25 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
       method_ == ADAPTIVE_REFINED_EXCHANGE
           ? std::vector<bool>()
           : WorstTerms(terms_, iterate, tolerance);
-  Cuts old = std::move(cuts_);
+
+  Cuts old = std::exchange(cuts_, std::move(spare_));
   cuts_.clear();
-  cuts_.reserve(old.size());
-  CutEvaluator evaluator(program_);
-  auto end = old.begin();
+  cuts_.reserve(has_few_terms_ ? 2 * old.size() : old.size());
+  evaluator_.Reset();
+  Cut* end = old.data();
   for (int i = 0; i < static_cast<int>(terms_.size()); ++i) {
-    const auto begin = end;
-    while (end != old.end() && end->term == &terms_[i]) ++end;
-    Cuts own(std::make_move_iterator(begin), std::make_move_iterator(end));
+    Cut* const begin = end;
+    while (end != old.data() + old.size() && end->term == &terms_[i]) ++end;
     if (terms_[i].domain->dimension() == 0) {
-      std::move(own.begin(), own.end(), std::back_inserter(cuts_));
+      std::move(begin, end, std::back_inserter(cuts_));
     } else if (method_ == ADAPTIVE_REFINED_EXCHANGE) {
-      FollowPeaks(i, iterate, depth, std::move(own), &evaluator);
+      FollowPeaks(i, iterate, depth, {begin, end});
     } else {
-      ExchangeWorst(i, iterate, is_worst[i], std::move(own), &evaluator);
+      ExchangeWorst(i, iterate, is_worst[i], {begin, end});
     }
   }
+  old.clear();
+  if (has_few_terms_) spare_ = std::move(old);
   ++num_updates_;
   return true;
 }
@@ -250,42 +289,56 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
 // Each peak gets a measured model and the multipliers of the cuts nearest to
 // it. The old cuts stay for a while as plain ones, which are always valid.
 void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
-                             Cuts old, CutEvaluator* evaluator) {
+                             Range old) {
   Term& term = terms_[number];
   const Domain& domain = *term.domain;
   const std::vector<Peak>& peaks = iterate.results[number].peaks;
   Cuts fresh;
   std::vector<Point> places;
+  fresh.reserve(peaks.size());
+  places.reserve(peaks.size());
   for (const Peak& peak : peaks) {
     if (!has_few_terms_ &&
         iterate.Excess(term, peak.value) < -depth * term.range) {
       break;
     }
-    evaluator->Refine(&fresh.emplace_back(&term, peak.channel, peak.t),
+    evaluator_.Refine(&fresh.emplace_back(&term, peak.channel, peak.t),
                       peak.width);
     places.push_back(domain.ToChart(peak.t));
   }
 
   const std::size_t first = cuts_.size();
   for (Cut& cut : old) {
-    if (cut.model && cut.multiplier > 0.0) cut = evaluator->Stepped(cut);
+    if (cut.model && cut.multiplier > 0.0) {
+      cut.t = evaluator_.Stepped(cut).t;
+      cut.expansion.value = kNaN;
+    }
     cut.model = nullptr;
     cut.num_idle_rounds = cut.multiplier > 0.0 ? 0 : cut.num_idle_rounds + 1;
     const Point y = domain.ToChart(cut.t);
     int nearest = -1;
-    double distance = kInfinity;
+    double square = kInfinity;
     for (int k = 0; k < static_cast<int>(fresh.size()); ++k) {
       if (!(fresh[k].channel == cut.channel)) continue;
-      const double d = (places[k] - y).norm();
-      if (d < distance) {
-        distance = d;
+      double sum = 0.0;
+      for (int j = 0; j < y.size(); ++j)
+        sum += std::pow(places[k][j] - y[j], 2);
+      if (sum < square) {
+        square = sum;
         nearest = k;
       }
     }
     bool is_covered = false;
     if (nearest >= 0 && fresh[nearest].model) {
+      const bool competes =
+          cut.multiplier > 0.0 && term.is_affine && y.size() == 1;
       fresh[nearest].multiplier += std::exchange(cut.multiplier, 0.0);
-      is_covered = distance < kCoveredShare * peaks[nearest].width;
+      is_covered =
+          std::sqrt(square) <
+          (competes ? kCompetingShare : kCoveredShare) * peaks[nearest].width;
+      if (is_covered && competes && may_drop_) {
+        fresh[nearest].is_permanent |= std::exchange(cut.is_permanent, false);
+      }
     }
     if (cut.is_permanent || !may_drop_ ||
         (!is_covered && cut.num_idle_rounds <= kMaxIdleRounds)) {
@@ -305,14 +358,13 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
 // the first subproblem. The refined method adds the stepped points of the rest,
 // and both add the worst point.
 void WorkingSet::ExchangeWorst(int number, const Iterate& iterate,
-                               bool is_worst, Cuts old,
-                               CutEvaluator* evaluator) {
+                               bool is_worst, Range old) {
   Term& term = terms_[number];
   const std::size_t first = cuts_.size();
   Cuts added;
   for (Cut& cut : old) {
     if (cut.multiplier == 0.0 && num_updates_ > 0 && may_drop_) continue;
-    if (cut.model) added.push_back(evaluator->Stepped(cut));
+    if (cut.model) added.push_back(evaluator_.Stepped(cut));
     cuts_.push_back(std::move(cut));
   }
   if (is_worst) {
@@ -344,7 +396,7 @@ bool WorkingSet::RefineGrids() {
     grid_counts_[i] = std::max(2 * grid_counts_[i] - 1, kMinAxisPoints);
   }
   if (!GridsFit(terms_, grid_counts_)) return false;
-  const Cuts active = PlainCuts(true);
+  const Cuts active = ActiveCuts();
   cuts_.clear();
   auto next = active.begin();
   for (std::size_t i = 0; i < terms_.size(); ++i) {
@@ -357,17 +409,34 @@ bool WorkingSet::RefineGrids() {
   return true;
 }
 
-std::vector<Cut> WorkingSet::PlainCuts(bool only_active) const {
-  CutEvaluator evaluator(program_);
+std::vector<Cut> WorkingSet::PlainCuts() {
+  evaluator_.Reset();
   Cuts plain;
+  plain.reserve(cuts_.size());
   for (const Cut& cut : cuts_) {
-    if (cut.multiplier != 0.0) {
-      plain.push_back(evaluator.Stepped(cut));
-    } else if (!only_active) {
+    if (cut.model && cut.multiplier != 0.0) {
+      plain.push_back(evaluator_.Stepped(cut));
+    } else {
       plain.emplace_back(cut).model = nullptr;
     }
   }
   return plain;
+}
+
+std::vector<Cut> WorkingSet::ActiveCuts() {
+  evaluator_.Reset();
+  Cuts active;
+  active.reserve(NumActive());
+  for (const Cut& cut : cuts_) {
+    if (cut.multiplier != 0.0) active.push_back(evaluator_.Stepped(cut));
+  }
+  return active;
+}
+
+int WorkingSet::NumActive() const {
+  return static_cast<int>(
+      std::count_if(cuts_.begin(), cuts_.end(),
+                    [](const Cut& cut) { return cut.multiplier != 0.0; }));
 }
 
 bool WorkingSet::MakePlain() {

@@ -31,7 +31,9 @@ class WorkingSet {
   bool Update(const Iterate& iterate, double tolerance);
 
   // The cuts as plain ones, each refined one at the maximiser of its model.
-  std::vector<Cut> PlainCuts(bool only_active) const;
+  std::vector<Cut> PlainCuts();
+  // Those with a multiplier, bare.
+  std::vector<Cut> ActiveCuts();
 
   // The violated peaks of a point that was not accepted, as plain cuts.
   void AddViolations(const Iterate& iterate);
@@ -44,13 +46,21 @@ class WorkingSet {
 
  private:
   using Cuts = std::vector<Cut>;
+  // The old cuts of one term.
+  struct Range {
+    Cut* first;
+    Cut* last;
+    Cut* begin() const { return first; }
+    Cut* end() const { return last; }
+  };
 
   int InitialCount(const Term& term, int num_indexed) const;
   void CoverChanges(const Iterate& iterate);
-  void FollowPeaks(int number, const Iterate& iterate, double depth, Cuts old,
-                   CutEvaluator* evaluator);
+  int NumActive() const;
+
+  void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
   void ExchangeWorst(int number, const Iterate& iterate, bool is_worst,
-                     Cuts old, CutEvaluator* evaluator);
+                     Range old);
   void AppendIfNew(Cut cut, std::size_t first);
   void GivePublishedModel(Cut* cut) const;
   bool RefineGrids();
@@ -59,10 +69,13 @@ class WorkingSet {
   std::vector<Term>& terms_;
   const Solver::Options& options_;
   MethodType method_;
+  CutEvaluator evaluator_;
   Cuts cuts_;
+  Cuts spare_;  // Empty, and kept for its capacity.
   std::vector<int> grid_counts_;
   int num_updates_ = 0;
   bool has_few_terms_ = true;
+  bool is_bounded_ = false;
   bool may_drop_ = true;
 };
 

@@ -1,7 +1,6 @@
 #ifndef CERES_SIP_MODEL_CUT_H_
 #define CERES_SIP_MODEL_CUT_H_
 
-#include <cmath>
 #include <memory>
 #include <vector>
 
@@ -13,25 +12,32 @@ class RefinedModel;
 
 // One channel of g and its derivatives, at one t and at the local point `at`.
 struct Expansion {
-  Vector at;  // Empty until the expansion is made.
-  double value = kNaN;
-  Vector gradient;
-  bool is_extrapolated = false;  // The derivatives are from another point.
-  // For a refined cut: d = d g / d y, and its gradient in x, an entry a row.
-  Point slope;
-  RowMatrix slope_gradient;
-};
+  auto at() { return columns.col(0); }
+  auto at() const { return columns.col(0); }
+  auto gradient() { return columns.col(1); }
+  auto gradient() const { return columns.col(1); }
+  // For a refined cut: the gradient in x of each entry of the slope.
+  auto slope_gradients() { return columns.rightCols(columns.cols() - 2); }
+  auto slope_gradients() const { return columns.rightCols(columns.cols() - 2); }
 
-// |g| + sum |x_j dg/dx_j|: the size of what cancels in g.
-inline double Magnitude(const Expansion& g) {
-  return std::abs(g.value) + g.gradient.cwiseProduct(g.at).lpNorm<1>();
-}
+  double value = kNaN;           // NaN until the expansion is made.
+  bool is_extrapolated = false;  // The derivatives are from another point.
+  Point slope;                   // For a refined cut: d = d g / d y.
+  Matrix columns;                // In one piece, as cuts come and go often.
+};
 
 // A point of the working set. It stands for g(x, t) <= 0 if it is plain, and
 // for ghat(x, t) <= 0 if it has a model.
 struct Cut {
   Cut(Term* of, Channel which, const Point& where)
       : term(of), channel(which), t(where) {}
+
+  // The point and its multiplier, without model or expansion.
+  Cut Bare() const {
+    Cut bare(term, channel, t);
+    bare.multiplier = multiplier;
+    return bare;
+  }
 
   Term* term;
   Channel channel;

@@ -34,25 +34,20 @@ void CutEvaluator::Bind(const Term& term, double const* const* parameters,
   }
 }
 
-void CutEvaluator::Select(const Term& term) {
-  if (term_ != &term)
-    Bind(term, term.parameters.data(), program_.LevelOf(term));
-}
-
 bool CutEvaluator::IsKnown(const Cut& cut) const {
   return !std::isnan(cut.expansion.value) &&
-         (term_->is_affine || cut.expansion.at == x_);
+         (term_->is_affine || cut.expansion.at() == x_);
 }
 
 bool CutEvaluator::ValueAndSlope(const Cut& cut, double* value, Point* slope) {
   Select(*cut.term);
   if (IsKnown(cut)) {
     const Expansion& known = cut.expansion;
-    *value = known.value + known.gradient.dot(x_ - known.at);
+    *value = Extrapolate(known);
     if (!cut.model) return true;
     *slope = known.slope;
     for (int j = 0; j < slope->size(); ++j) {
-      (*slope)[j] += known.slope_gradient.row(j).dot(x_ - known.at);
+      (*slope)[j] += known.slope_gradients().col(j).dot(x_ - known.at());
     }
     return std::isfinite(*value);
   }
@@ -79,21 +74,26 @@ bool CutEvaluator::Value(const Cut& cut, double* value) {
 bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
   Select(*cut->term);
   Expansion& result = cut->expansion;
-  const auto [component, sign] = cut->channel;
+  const int component = cut->channel.component;
+  const double sign = cut->channel.sign;
   const auto wanted =
       cut->model ? TermEvaluator::kBoth : TermEvaluator::kJacobian;
   result.value = kNaN;
   if (!evaluator_.Evaluate(cut->t, wanted)) return false;
-  result.at = x_;
+  const Eigen::Index k = cut->model ? term_->domain->dimension() : 0;
+  const auto gradient = [&] {
+    return sign * evaluator_.jacobian().row(component).transpose();
+  };
+  result.columns.resize(x_.size(), 2 + k);
+  result.at() = x_;
   result.is_extrapolated = false;
   result.value = sign * evaluator_.values()[component];
-  result.gradient = sign * evaluator_.jacobian().row(component);
+  result.gradient() = gradient();
   if (!cut->model) return true;
 
   result.slope = sign * evaluator_.slopes().row(component).transpose();
   const Probes& probes = cut->model->probes();
-  const Eigen::Index k = result.slope.size();
-  result.slope_gradient.setZero(k, x_.size());
+  result.slope_gradients().setZero();
   if (hessian != nullptr) hessian->setZero(k, k);
   for (int j = 0; j < k; ++j) {
     if (!evaluator_.Evaluate(probes.t.col(j), hessian != nullptr
@@ -103,9 +103,8 @@ bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
       return false;
     }
     for (int i = 0; i < k; ++i) {
-      result.slope_gradient.row(i) +=
-          probes.inverse(j, i) * (sign * evaluator_.jacobian().row(component) -
-                                  result.gradient.transpose());
+      result.slope_gradients().col(i) +=
+          probes.inverse(j, i) * (gradient() - result.gradient());
       if (hessian == nullptr) continue;
       hessian->row(i) +=
           probes.inverse(j, i) * (sign * evaluator_.slopes().row(component) -
@@ -123,17 +122,18 @@ bool CutEvaluator::Linearize(Cut* cut, double* value, RowMatrix* derivatives) {
   }
   *value += term_->margin - level_;
   const Expansion& known = cut->expansion;
-  derivatives->setZero(1 + (cut->model ? cut->model->max_num_free() : 0),
-                       x_.size());
-  derivatives->row(0) = known.gradient;
+  const int num_bends = cut->model ? cut->model->max_num_free() : 0;
+  derivatives->resize(1 + num_bends, x_.size());
+  derivatives->row(0) = known.gradient();
   if (cut->model) {
     const RefinedModel::Step best = cut->model->Maximize(slope);
     *value += best.gain;
+    derivatives->bottomRows(num_bends).setZero();
     for (int i = 0; i < slope.size(); ++i) {
-      derivatives->row(0) += best.step[i] * known.slope_gradient.row(i);
+      const auto along = known.slope_gradients().col(i).transpose();
+      derivatives->row(0) += best.step[i] * along;
       for (int j = 0; j < best.free.cols(); ++j) {
-        derivatives->row(1 + j) +=
-            best.free(i, j) * known.slope_gradient.row(i);
+        derivatives->row(1 + j) += best.free(i, j) * along;
       }
     }
   }
@@ -145,7 +145,7 @@ void CutEvaluator::Reanchor(Cut* cut, bool test_gradient) {
   Select(*cut->term);
   Expansion& known = cut->expansion;
   if (!term_->is_affine || !IsKnown(*cut) ||
-      (known.at == x_ && !(test_gradient && known.is_extrapolated))) {
+      (known.at() == x_ && !(test_gradient && known.is_extrapolated))) {
     return;
   }
   double predicted = 0.0;
@@ -153,16 +153,16 @@ void CutEvaluator::Reanchor(Cut* cut, bool test_gradient) {
   ValueAndSlope(*cut, &predicted, &slope);
   const double size =
       std::abs(known.value) +
-      known.gradient.cwiseAbs().dot(x_.cwiseAbs() + known.at.cwiseAbs());
+      known.gradient().cwiseAbs().dot(x_.cwiseAbs() + known.at().cwiseAbs());
   bool holds = true;
   if (test_gradient) {
-    const Vector old = known.gradient;
-    holds = Expand(cut) &&
-            (known.gradient - old).norm() <= kAffineError * old.norm();
+    old_gradient_ = known.gradient();
+    holds = Expand(cut) && (known.gradient() - old_gradient_).norm() <=
+                               kAffineError * old_gradient_.norm();
   } else {
     known.value = ValueAt(*cut, cut->t);
     known.slope = slope;
-    known.at = x_;
+    known.at() = x_;
     known.is_extrapolated = true;
   }
   if (holds && std::abs(known.value - predicted) <=
@@ -175,10 +175,8 @@ void CutEvaluator::Reanchor(Cut* cut, bool test_gradient) {
 Cut CutEvaluator::Stepped(const Cut& cut) {
   double value = 0.0;
   Point slope;
-  if (!cut.model) return cut;
-  Cut stepped(cut.term, cut.channel, cut.t);
-  stepped.multiplier = cut.multiplier;
-  if (ValueAndSlope(cut, &value, &slope)) {
+  Cut stepped = cut.Bare();
+  if (cut.model && ValueAndSlope(cut, &value, &slope)) {
     const Point step = cut.model->Maximize(slope).step;
     const Domain& domain = *term_->domain;
     if (!step.isZero(0.0)) {

@@ -1,6 +1,8 @@
 #ifndef CERES_SIP_MODEL_CUT_EVALUATOR_H_
 #define CERES_SIP_MODEL_CUT_EVALUATOR_H_
 
+#include <cmath>
+
 #include "model/cut.h"
 #include "model/program.h"
 #include "model/refined_model.h"
@@ -15,6 +17,9 @@ class CutEvaluator {
   explicit CutEvaluator(const Program& program)
       : program_(program), evaluator_(program.MakeEvaluator()) {}
 
+  // For when the program has moved after all.
+  void Reset() { term_ = nullptr; }
+
   // At other values of the term's parameters, until the next call.
   void Bind(const Term& term, double const* const* parameters, double level);
 
@@ -24,6 +29,23 @@ class CutEvaluator {
   // W' (grad_x d), whose square is the curvature that ghat adds.
   bool Linearize(Cut* cut, double* value, RowMatrix* derivatives);
 
+  // sum |x_j dg/dx_j|, the size of what cancels in an expanded cut.
+  double Summands(const Cut& cut) {
+    Select(*cut.term);
+    return cut.expansion.gradient().cwiseProduct(x_).lpNorm<1>();
+  }
+
+  // The value of a plain cut of an affine term, which needs no evaluation once
+  // it is expanded.
+  static bool IsLinear(const Cut& cut) {
+    return !cut.model && cut.term->is_affine &&
+           !std::isnan(cut.expansion.value);
+  }
+  double LinearValue(const Cut& cut) {
+    Select(*cut.term);
+    return Extrapolate(cut.expansion) + (term_->margin - level_);
+  }
+
   // Brings the cut's expansion to this point. `hessian`, if given, receives the
   // second derivative in y of a refined cut.
   bool Expand(Cut* cut, Square* hessian = nullptr);
@@ -32,7 +54,7 @@ class CutEvaluator {
   // fails, the term is affine no longer.
   void Reanchor(Cut* cut, bool test_gradient);
 
-  // The plain cut at the maximiser of a cut's model, with the same multiplier.
+  // The bare cut at the maximiser of a cut's model.
   Cut Stepped(const Cut& cut);
 
   // Gives a plain cut at a peak its measured model, if that predicts g.
@@ -42,7 +64,13 @@ class CutEvaluator {
   double ValueAt(const Cut& cut, const Point& t);
 
  private:
-  void Select(const Term& term);
+  void Select(const Term& term) {
+    if (term_ != &term)
+      Bind(term, term.parameters.data(), program_.LevelOf(term));
+  }
+  double Extrapolate(const Expansion& known) const {
+    return known.value + known.gradient().dot(x_ - known.at());
+  }
   bool IsKnown(const Cut& cut) const;
   bool ValueAndSlope(const Cut& cut, double* value, Point* slope);
 
@@ -51,6 +79,7 @@ class CutEvaluator {
   const Term* term_ = nullptr;
   Vector x_;  // With 0 for the level.
   double level_ = 0.0;
+  Vector old_gradient_;
 };
 
 }  // namespace ceres_sip::internal

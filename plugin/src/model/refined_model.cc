@@ -53,18 +53,26 @@ int RefinedModel::max_num_free() const {
 }
 
 RefinedModel::Step RefinedModel::Maximize(const Point& slope) const {
-  Step result{Point::Zero(y_.size()), 0.0, Square(y_.size(), 0)};
-  if (!slope.allFinite()) return result;
-  if (lipschitz_constant_ > 0.0) return Project(slope);
+  if (lipschitz_constant_ > 0.0 && slope.allFinite()) return Project(slope);
+  const Eigen::Index k = y_.size();
+  Step result;
+  result.step.setZero(k);
+  result.free.resize(k, directions_.cols());
+  int num_free = 0;
   for (int j = 0; j < directions_.cols(); ++j) {
-    const double rate = directions_.col(j).dot(slope);
+    double rate = 0.0;
+    for (int i = 0; i < k; ++i) rate += directions_(i, j) * slope[i];
+    if (!std::isfinite(rate)) break;
     const double a = std::clamp(rate, lower_[j], upper_[j]);
-    result.step += a * directions_.col(j);
     result.gain += a * (rate - a / 2);
-    if (a != rate) continue;
-    result.free.conservativeResize(Eigen::NoChange, result.free.cols() + 1);
-    result.free.rightCols(1) = directions_.col(j);
+    for (int i = 0; i < k; ++i) {
+      result.step[i] += a * directions_(i, j);
+      result.free(i, num_free) = directions_(i, j);
+    }
+    if (a == rate) ++num_free;
   }
+  if (num_free < result.free.cols())
+    result.free.conservativeResize(k, num_free);
   return result;
 }
 

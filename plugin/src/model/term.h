@@ -46,18 +46,24 @@ struct Term {
   std::vector<int> coordinates;   // The place in x of each local coordinate.
 
   // Learnt while solving.
-  bool is_affine = false;  // In x, as far as has been seen.
-  double range = 0.0;      // The largest |g| that the last search saw.
-  double magnitude =
-      0.0;             // The size of g's summands where it is near its limit.
-  double scale = 0.0;  // What counts as a large change of g.
-  double tolerance =
-      0.0;  // The accepted excess. A level adds a share of itself.
+  // It is affine in x, as far as has been seen.
+  bool is_affine = false;
+  // The largest |g| that the last search saw.
+  double range = 0.0;
+  // The size of g's summands where it is near its limit.
+  double magnitude = 0.0;
+  // What counts as a large change of g.
+  double scale = 0.0;
+  // The accepted excess. A level adds a share of itself.
+  double tolerance = 0.0;
 
   Support support() const {
     return {variables.data(), static_cast<int>(variables.size())};
   }
   int size() const { return static_cast<int>(coordinates.size()); }
+  int num_channels() const {
+    return (is_two_sided ? 2 : 1) * function->num_values();
+  }
   bool has_level() const { return level >= 0; }
   bool is_indexed() const { return function->index_dimension() > 0; }
   // The relative rounding error of g. That of a long sum grows with its length.
@@ -74,6 +80,11 @@ struct Term {
     }
   }
 };
+
+inline bool AreAffine(const std::vector<Term>& terms) {
+  return std::all_of(terms.begin(), terms.end(),
+                     [](const Term& term) { return term.is_affine; });
+}
 
 // Calls of ConstraintFunction::Evaluate, from any thread.
 using EvaluationCount = std::atomic<std::int64_t>;

@@ -41,6 +41,23 @@ bool TermEvaluator::AreUsable(double* values) const {
   return true;
 }
 
+int TermEvaluator::Values(const double* t, int count, double* values) {
+  const ConstraintFunction& function = *term_->function;
+  const int dimension = function.index_dimension();
+  const int num_values = function.num_values();
+  double const* const* const parameters = parameters_;
+  std::fill_n(values, count * num_values, kNaN);
+  for (int i = 0; i < count; ++i, t += dimension, values += num_values) {
+    if (!function.Evaluate(t, parameters, values, nullptr, nullptr) ||
+        !((num_values == 1 && std::isfinite(*values)) || AreUsable(values))) {
+      count_ += i + 1;
+      return i;
+    }
+  }
+  count_ += count;
+  return count;
+}
+
 bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
   if (known_ >= 0 && (wanted & ~known_) == 0 && t == last_t_) return true;
   known_ = -1;
@@ -68,12 +85,17 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
   const bool in_t = (wanted & kSlopes) != 0;
   const bool in_x = (wanted & kJacobian) != 0;
   if (in_t) index_jacobian_.setConstant(rows, t.size(), kNaN);
+  // The blocks of a single row lie in it as the function writes them.
+  const bool is_in_place = rows == 1;
   if (in_x) {
-    storage_.assign(rows * term_->size(), kNaN);
+    jacobian_.setConstant(rows, term_->size(), kNaN);
+    if (term_->has_level()) jacobian_.col(term_->size() - 1).setZero();
+    if (!is_in_place) storage_.assign(jacobian_.size(), kNaN);
+    double* const storage = is_in_place ? jacobian_.data() : storage_.data();
     pointers_.resize(sizes.size());
     for (std::size_t b = 0; b < sizes.size(); ++b) {
       const int column = term_->first_column[b];
-      pointers_[b] = column < 0 ? nullptr : &storage_[rows * column];
+      pointers_[b] = column < 0 ? nullptr : storage + rows * column;
     }
   }
   if (!Call(t.data(), values_.data(), in_t ? index_jacobian_.data() : nullptr,
@@ -81,8 +103,7 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
     return false;
   }
   if (in_t) slopes_ = index_jacobian_.lazyProduct(term_->domain->axes());
-  if (!in_x) return true;
-  jacobian_.setZero(rows, term_->size());
+  if (!in_x || is_in_place) return true;
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     for (int i = 0; i < rows && pointers_[b] != nullptr; ++i) {
       double* to = &jacobian_(i, term_->first_column[b]);

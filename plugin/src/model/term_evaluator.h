@@ -35,6 +35,10 @@ class TermEvaluator {
     return Call(t, values, nullptr, nullptr);
   }
 
+  // The same at `count` points, both stored point after point. Returns the
+  // number of points before the first where g is undefined.
+  int Values(const double* t, int count, double* values);
+
   enum Wanted { kValues = 0, kSlopes = 1, kJacobian = 2, kBoth = 3 };
   // Does nothing if the last call gave the same.
   bool Evaluate(const Point& t, Wanted wanted);

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "Eigen/Householder"
-#include "Eigen/Jacobi"
+#include "numerics/kernels.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -39,14 +38,18 @@ DenseQp::Status DenseQp::Solve(const Vector& gradient,
   constraints_ = &constraints;
   basis_ = inverse_;
   triangle_.resize(n, n);
-  h_.noalias() = basis_.transpose() * gradient;
-  for (Vector* vector : {&lambda_, &target_, &u_, &workspace_}) {
-    vector->setZero(n);
+  h_.resize(n);
+  MultiplyTransposed(basis_.data(), n, n, gradient.data(), h_.data());
+  for (Vector* vector : {&p_, &lambda_, &target_, &u_, &d_, &workspace_}) {
+    vector->resize(n);
   }
-  norms_ = constraints.normals.colwise().norm();
+  values_.resize(m);
+  norms_.assign(m, kNaN);
   active_.clear();
+  active_.reserve(n);
   states_.assign(m, kInactive);
-  patience_.setOnes(m);
+  patience_.assign(m, 1.0);
+  num_solved_ = 0;
   if (multipliers->size() == m) WarmStart(*multipliers);
 
   Status status = kCycling;
@@ -54,7 +57,7 @@ DenseQp::Status DenseQp::Solve(const Vector& gradient,
     SolvePoint();
     double violation = 0.0;
     int row = MostViolated(&violation);
-    if (row < 0) {
+    if (row < 0 && !active_.empty()) {
       Refine(gradient);
       row = MostViolated(&violation);
     }
@@ -72,6 +75,20 @@ DenseQp::Status DenseQp::Solve(const Vector& gradient,
   return status;
 }
 
+double DenseQp::InverseEnergy(const Vector& v) {
+  workspace_.resize(v.size());
+  MultiplyTransposed(inverse_.data(), v.size(), v.size(), v.data(),
+                     workspace_.data());
+  return workspace_.squaredNorm();
+}
+
+// Most rows are never violated, and need none.
+double DenseQp::Norm(int row) {
+  if (std::isnan(norms_[row]))
+    norms_[row] = constraints_->normals.col(row).norm();
+  return norms_[row];
+}
+
 void DenseQp::WarmStart(const Vector& guess) {
   for (int row = 0; row < guess.size(); ++row) {
     if (guess[row] != 0.0) Append(row);
@@ -81,8 +98,9 @@ void DenseQp::WarmStart(const Vector& guess) {
     int worst = -1;
     double lowest = 0.0;
     for (int k = 0; k < num_active(); ++k) {
-      const double force = target_[k] * norms_[active_[k]];
-      if (!constraints_->is_equality[active_[k]] && force < lowest) {
+      if (target_[k] >= 0.0 || constraints_->is_equality[active_[k]]) continue;
+      const double force = target_[k] * Norm(active_[k]);
+      if (force < lowest) {
         lowest = force;
         worst = k;
       }
@@ -94,22 +112,26 @@ void DenseQp::WarmStart(const Vector& guess) {
 }
 
 int DenseQp::MostViolated(double* violation) {
-  values_ = constraints_->offsets;
-  values_.noalias() += constraints_->normals.transpose() * p_;
+  const LinearConstraints& rows = *constraints_;
+  MultiplyTransposed(rows.normals.data(), p_.size(), values_.size(), p_.data(),
+                     values_.data());
+  values_ += rows.offsets;
   const double rounding = kEpsilon * p_.norm();
   int worst = -1;
   double farthest = 0.0;
   for (int row = 0; row < values_.size(); ++row) {
     const double value = values_[row];
+    if ((value <= 0.0 && !rows.is_equality[row]) || states_[row] != kInactive)
+      continue;
+    const double norm = Norm(row);
     const double excess =
-        (value < 0.0 && constraints_->is_equality[row] ? -value : value) -
-        (constraints_->tolerances[row] + rounding * norms_[row]) *
-            patience_[row];
-    if (excess > farthest * norms_[row] && states_[row] == kInactive) {
+        std::abs(value) -
+        (rows.tolerances[row] + rounding * norm) * patience_[row];
+    if (excess > farthest * norm) {
       worst = row;
       *violation = value;
-      if (norms_[row] == 0.0) break;
-      farthest = excess / norms_[row];
+      if (norm == 0.0) break;
+      farthest = excess / norm;
     }
   }
   return worst;
@@ -126,8 +148,7 @@ bool DenseQp::Enforce(int row, double violation) {
     const int q = num_active();
     auto r = workspace_.head(q);
     r = sign * d_.head(q);
-    triangle_.topLeftCorner(q, q).triangularView<Eigen::Upper>().solveInPlace(
-        r);
+    SolveUpper(triangle_.data(), triangle_.rows(), q, r.data());
     int blocker = -1;
     double length = kInfinity;
     double inherited_error = 0.0;
@@ -135,9 +156,9 @@ bool DenseQp::Enforce(int row, double violation) {
       const int other = active_[k];
       inherited_error += std::abs(r[k]) * (constraints_->tolerances[other] +
                                            std::abs(values_[other]));
-      if (!constraints_->is_equality[other] &&
-          r[k] * norms_[other] > kDependence * norms_[row] &&
-          lambda_[k] < length * r[k]) {
+      if (r[k] > 0.0 && !constraints_->is_equality[other] &&
+          lambda_[k] < length * r[k] &&
+          r[k] * Norm(other) > kDependence * Norm(row)) {
         length = lambda_[k] / r[k];
         blocker = k;
       }
@@ -184,22 +205,24 @@ void DenseQp::RestoreDualFeasibility() {
 
 // A reflection of J's inactive columns turns d = J' normal into T's next one.
 bool DenseQp::Append(int row) {
+  const Eigen::Index n = basis_.cols();
   const int q = num_active();
-  const Eigen::Index free = basis_.cols() - q;
-  d_.noalias() = basis_.transpose() * constraints_->normals.col(row);
-  if (!(d_.tail(free).norm() > kDependence * d_.norm())) return false;
+  const Eigen::Index free = n - q;
+  MultiplyTransposed(basis_.data(), n, n, constraints_->normals.col(row).data(),
+                     d_.data());
+  auto v = d_.tail(free);
+  const double square = v.squaredNorm();
+  if (!(square > kDependence * kDependence * d_.squaredNorm())) return false;
 
-  double tau = 0.0;
-  double beta = 0.0;
-  d_.tail(free).makeHouseholderInPlace(tau, beta);
-  const auto essential = d_.tail(free - 1);
-  basis_.rightCols(free).applyHouseholderOnTheRight(essential, tau,
-                                                    workspace_.data());
-  const double along = tau * (h_[q] + essential.dot(h_.tail(free - 1)));
-  h_[q] -= along;
-  h_.tail(free - 1) -= along * essential;
-  triangle_.col(q).head(q) = d_.head(q);
-  triangle_(q, q) = beta;
+  // With v = d2 - beta e1, the reflection is I + v v' / (beta v1).
+  const double beta = -std::copysign(std::sqrt(square), v[0]);
+  v[0] -= beta;
+  const double factor = 1.0 / (beta * v[0]);
+  Multiply(&basis_(0, q), n, free, v.data(), n, workspace_.data());
+  AddOuterProduct(factor, workspace_.data(), v.data(), n, free, &basis_(0, q));
+  h_.tail(free) += factor * v.dot(h_.tail(free)) * v;
+  v[0] = beta;
+  std::copy_n(d_.data(), q + 1, &triangle_(0, q));
   active_.push_back(row);
   states_[row] = kActive;
   return true;
@@ -209,59 +232,68 @@ bool DenseQp::Append(int row) {
 void DenseQp::Remove(int position) {
   states_[active_[position]] = kInactive;
   active_.erase(active_.begin() + position);
+  num_solved_ = std::min(num_solved_, position);
   const int q = num_active();
   for (int k = position; k < q; ++k) {
-    triangle_.col(k).head(k + 2) = triangle_.col(k + 1).head(k + 2);
+    std::copy_n(&triangle_(0, k + 1), k + 2, &triangle_(0, k));
     lambda_[k] = lambda_[k + 1];
   }
   for (int k = position; k < q; ++k) {
-    Eigen::JacobiRotation<double> rotation;
-    rotation.makeGivens(triangle_(k, k), triangle_(k + 1, k));
-    triangle_.middleCols(k, q - k).applyOnTheLeft(k, k + 1, rotation.adjoint());
-    h_.applyOnTheLeft(k, k + 1, rotation.adjoint());
-    basis_.applyOnTheRight(k, k + 1, rotation);
+    const double length = triangle_.col(k).segment<2>(k).norm();
+    const double c = triangle_(k, k) / length;
+    const double s = triangle_(k + 1, k) / length;
+    const auto rotate = [&](double* pair) {
+      const double first = pair[0];
+      pair[0] = c * first + s * pair[1];
+      pair[1] = c * pair[1] - s * first;
+    };
+    for (int j = k; j < q; ++j) rotate(&triangle_(k, j));
+    rotate(&h_[k]);
+    Rotate(c, s, basis_.rows(), &basis_(0, k), &basis_(0, k + 1));
   }
 }
 
 // T' u1 = -offsets,   T lambda = -(u1 + h1)
 void DenseQp::SolveMultipliers() {
   const int q = num_active();
-  const auto t = triangle_.topLeftCorner(q, q).triangularView<Eigen::Upper>();
-  for (int k = 0; k < q; ++k) u_[k] = -constraints_->offsets[active_[k]];
-  t.transpose().solveInPlace(u_.head(q));
+  for (int& k = num_solved_; k < q; ++k) {
+    u_[k] = -(constraints_->offsets[active_[k]] +
+              triangle_.col(k).head(k).dot(u_.head(k))) /
+            triangle_(k, k);
+  }
   target_.head(q) = -(u_.head(q) + h_.head(q));
-  t.solveInPlace(target_.head(q));
+  SolveUpper(triangle_.data(), triangle_.rows(), q, target_.data());
 }
 
 // p = J [u1; -h2]
 void DenseQp::SolvePoint() {
-  const Eigen::Index free = u_.size() - num_active();
+  const Eigen::Index n = u_.size();
+  const Eigen::Index free = n - num_active();
   u_.tail(free) = -h_.tail(free);
-  p_.noalias() = basis_ * u_;
+  Multiply(basis_.data(), n, n, u_.data(), n, p_.data());
 }
 
 // One step of iterative refinement. J's inactive columns are orthogonal to the
 // active normals only to rounding, so h2 is formed again from the small
 // gradient of the Lagrangian, and p is then put back on the active rows.
 void DenseQp::Refine(const Vector& gradient) {
+  const Eigen::Index n = u_.size();
   const int q = num_active();
-  if (q == 0) return;
-  const Eigen::Index free = u_.size() - q;
-  workspace_ = gradient;
-  for (int k = 0; k < q; ++k) {
-    workspace_ += lambda_[k] * constraints_->normals.col(active_[k]);
+  if (q < n) {
+    workspace_ = gradient;
+    for (int k = 0; k < q; ++k) {
+      workspace_ += lambda_[k] * constraints_->normals.col(active_[k]);
+    }
+    MultiplyTransposed(&basis_(0, q), n, n - q, workspace_.data(), &h_[q]);
+    SolvePoint();
   }
-  h_.tail(free).noalias() = basis_.rightCols(free).transpose() * workspace_;
-  SolvePoint();
-
-  auto correction = workspace_.head(q);
   for (int k = 0; k < q; ++k) {
-    correction[k] = constraints_->offsets[active_[k]] +
-                    constraints_->normals.col(active_[k]).dot(p_);
+    d_[k] = constraints_->offsets[active_[k]] +
+            constraints_->normals.col(active_[k]).dot(p_);
   }
-  const auto t = triangle_.topLeftCorner(q, q).triangularView<Eigen::Upper>();
-  t.transpose().solveInPlace(correction);
-  p_.noalias() -= basis_.leftCols(q) * correction;
+  SolveUpperTransposed(triangle_.data(), n, q, d_.data());
+  Multiply(basis_.data(), n, q, d_.data(), n, workspace_.data());
+  p_ -= workspace_;
 }
 
 }  // namespace ceres_sip::internal

@@ -36,7 +36,7 @@ class DenseQp {
 
   DenseQp() = default;
   explicit DenseQp(const Matrix& r) { SetFactor(r); }
-  void SetFactor(const Matrix& r) { inverse_ = InvertUpper(r); }
+  void SetFactor(const Matrix& r) { InvertUpper(r, &inverse_); }
 
   // On entry, nonzero multipliers are a guess of the active set. On return
   // they are dual feasible whatever the status.
@@ -44,14 +44,13 @@ class DenseQp {
                Vector* p, Vector* multipliers);
 
   // v' (R'R)^-1 v
-  double InverseEnergy(const Vector& v) const {
-    return (inverse_.transpose() * v).squaredNorm();
-  }
+  double InverseEnergy(const Vector& v);
 
  private:
   enum State : char { kInactive, kActive, kExcused };
 
   int num_active() const { return static_cast<int>(active_.size()); }
+  double Norm(int row);
   void WarmStart(const Vector& guess);
   int MostViolated(double* violation);
   bool Enforce(int row, double violation);
@@ -68,12 +67,13 @@ class DenseQp {
   Matrix triangle_;  // T
   Vector h_;         // J' g
   Vector p_;
-  Vector lambda_;  // By position in active_.
-  Vector target_;  // The multipliers with all active rows as equalities.
-  Vector u_;       // p = J u
-  Vector d_;       // J' normal, of the row last offered to Append.
-  Vector norms_;
-  Vector patience_;  // By row: a factor on its tolerance.
+  Vector lambda_;       // By position in active_.
+  Vector target_;       // The multipliers with all active rows as equalities.
+  Vector u_;            // p = J u
+  Vector d_;            // J' normal, of the row last offered to Append.
+  int num_solved_ = 0;  // Leading entries of u that are current.
+  std::vector<double> norms_;
+  std::vector<double> patience_;  // By row: a factor on its tolerance.
   Vector values_;
   Vector workspace_;
   std::vector<int> active_;

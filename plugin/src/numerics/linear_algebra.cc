@@ -1,10 +1,12 @@
 #include "numerics/linear_algebra.h"
 
-#include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "Eigen/Cholesky"
 #include "Eigen/Eigenvalues"
 #include "Eigen/QR"
+#include "numerics/kernels.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -12,34 +14,76 @@ namespace {
 // Columns that agree to this many digits count as dependent. It is above the
 // noise of differenced gradients.
 constexpr double kRankThreshold = 1e-9;
+// Beyond this a factor outgrows the cache, and Eigen's blocks pay.
+constexpr int kMaxUnblockedSize = 256;
 
 }  // namespace
 
 bool Cholesky(const Matrix& a, Matrix* r) {
-  const Eigen::LLT<Matrix> llt(a);
-  *r = llt.matrixU();
-  return llt.info() == Eigen::Success && r->diagonal().allFinite();
+  const Eigen::Index n = a.rows();
+  if (n > kMaxUnblockedSize) {
+    const Eigen::LLT<Matrix> llt(a);
+    *r = llt.matrixU();
+    return llt.info() == Eigen::Success && r->diagonal().allFinite();
+  }
+  // The lower triangle holds R' meanwhile, so that all products run down
+  // columns.
+  r->resize(n, n);
+  for (Eigen::Index j = 0; j < n; ++j) {
+    double* column = &(*r)(j, j);
+    Multiply(&(*r)(j, 0), n, j, &(*r)(0, j), n - j, column);
+    const double pivot = a(j, j) - column[0];
+    if (!(pivot > 0.0 && pivot < kInfinity)) return false;
+    column[0] = std::sqrt(pivot);
+    const double inverse = 1.0 / column[0];
+    for (Eigen::Index i = j + 1; i < n; ++i) {
+      (*r)(j, i) = (*r)(i, j) = (a(i, j) - (*r)(i, j)) * inverse;
+    }
+  }
+  r->triangularView<Eigen::StrictlyLower>().setZero();
+  return true;
 }
 
-Matrix QrFactor(Matrix a) {
-  const Eigen::HouseholderQR<Eigen::Ref<Matrix>> in_place(a);
-  const Eigen::Index rows = std::min(a.rows(), a.cols());
-  Matrix r = Matrix::Zero(a.cols(), a.cols());
-  r.topRows(rows) = a.topRows(rows).triangularView<Eigen::Upper>();
-  return r;
+// Each column of the rows is reflected onto R's diagonal. With
+// v = [r_jj - beta; column], the reflection is I + v v' / (beta v1).
+void FoldRows(Matrix* rows, Matrix* r) {
+  const Eigen::Index n = r->cols();
+  const Eigen::Index size = rows->rows();
+  if (size == 0) return;
+  Vector along(n);
+  for (Eigen::Index j = 0; j < n; ++j) {
+    double* column = &(*rows)(0, j);
+    MultiplyTransposed(column, size, n - j, column, &along[j]);
+    if (along[j] < std::numeric_limits<double>::min()) continue;
+    double& pivot = (*r)(j, j);
+    const double beta =
+        -std::copysign(std::sqrt(pivot * pivot + along[j]), pivot);
+    const double first = std::exchange(pivot, beta) - beta;
+    const double factor = 1.0 / (beta * first);
+    for (Eigen::Index k = j + 1; k < n; ++k) {
+      along[k] += first * (*r)(j, k);
+      (*r)(j, k) += factor * along[k] * first;
+    }
+    AddOuterProduct(factor, column, along.data() + j + 1, size, n - j - 1,
+                    column + size);
+  }
+}
+
+void InvertUpper(const Matrix& r, Matrix* inverse) {
+  const Eigen::Index n = r.rows();
+  inverse->setZero(n, n);
+  for (Eigen::Index j = 0; j < n; ++j) {
+    auto above = inverse->col(j).head(j);
+    (*inverse)(j, j) = 1.0 / r(j, j);
+    if (r.col(j).head(j).isZero(0.0)) continue;
+    Multiply(inverse->data(), n, j, r.col(j).data(), j, above.data());
+    above *= -(*inverse)(j, j);
+  }
 }
 
 Matrix InvertUpper(const Matrix& r) {
-  // Column by column, which skips the zeros that a full solve would not.
-  Matrix inverse = Matrix::Identity(r.rows(), r.rows());
-  for (Eigen::Index j = 0; j < r.rows(); ++j) {
-    double* column = &inverse(0, j);
-    for (Eigen::Index k = j; k >= 0; --k) {
-      if (column[k] == 0.0) continue;
-      const double entry = column[k] /= r(k, k);
-      for (Eigen::Index i = 0; i < k; ++i) column[i] -= entry * r(i, k);
-    }
-  }
+  Matrix inverse;
+  InvertUpper(r, &inverse);
   return inverse;
 }
 

@@ -25,9 +25,11 @@ inline constexpr double kRounding = 16 * kEpsilon;
 // definite.
 bool Cholesky(const Matrix& a, Matrix* r);
 
-// The square upper triangular R with R'R = a'a, without forming a'a.
-Matrix QrFactor(Matrix a);
+// Adds rows'rows to R'R, for a square upper triangular R, without forming
+// either. The rows are overwritten.
+void FoldRows(Matrix* rows, Matrix* r);
 
+void InvertUpper(const Matrix& r, Matrix* inverse);
 Matrix InvertUpper(const Matrix& r);
 
 // a = vectors * diag(values) * vectors', with the values ascending.

@@ -11,8 +11,15 @@ namespace ceres_sip::internal {
 // snprintf into a string.
 template <typename... Arguments>
 std::string Format(const char* format, Arguments... arguments) {
-  std::string text(std::snprintf(nullptr, 0, format, arguments...), '\0');
-  std::snprintf(text.data(), text.size() + 1, format, arguments...);
+  // Most texts fit, and are formatted only once.
+  constexpr std::size_t kUsualSize = 127;
+  std::string text(kUsualSize, '\0');
+  const auto print = [&] {
+    text.resize(
+        std::snprintf(text.data(), text.size() + 1, format, arguments...));
+  };
+  print();
+  if (text.size() > kUsualSize) print();
   return text;
 }
 

@@ -64,31 +64,53 @@ const std::shared_ptr<const Domain>& Domain::Empty() {
   return empty;
 }
 
-void Domain::ToIndex(const double* y, double* t) const {
+void Domain::ToIndex(const double* y, int count, double* t) const {
   const bool is_box = shape_.kind == Shape::kBox;
-  const double shrink = is_box ? 1.0 : 1.0 - kBoundaryMargin * resolution_;
-  for (Eigen::Index i = 0; i < axes_.rows(); ++i) {
-    double offset = 0.0;
-    for (Eigen::Index k = 0; k < axes_.cols(); ++k) {
-      // The ends of a box are exact, not rounded sums.
-      const bool at_end = is_box && std::abs(y[k]) >= 1.0;
-      offset += axes_(i, k) * y[k] * (at_end ? 2.0 : shrink);
+  if (is_box && axes_.size() == 1 && count > 1) {
+    const double center = shape_.center[0];
+    const double half = axes_(0, 0);
+    const double lower = shape_.lower[0];
+    const double upper = shape_.upper[0];
+    const Eigen::Map<const Eigen::ArrayXd> from(y, count);
+    Eigen::Map<Eigen::ArrayXd>(t, count) =
+        (center + half * from).max(lower).min(upper);
+    if (from.abs().maxCoeff() < 1.0) return;
+    // The ends are exact, not rounded sums.
+    for (int i = 0; i < count; ++i) {
+      if (std::abs(y[i]) >= 1.0) t[i] = y[i] < 0.0 ? lower : upper;
     }
-    t[i] =
-        std::clamp(shape_.center[i] + offset, shape_.lower[i], shape_.upper[i]);
+    return;
+  }
+  const double shrink = is_box ? 1.0 : 1.0 - kBoundaryMargin * resolution_;
+  for (; count > 0; --count, y += axes_.cols(), t += axes_.rows()) {
+    for (Eigen::Index i = 0; i < axes_.rows(); ++i) {
+      double offset = 0.0;
+      for (Eigen::Index k = 0; k < axes_.cols(); ++k) {
+        // Overshooting makes the ends of a box exact.
+        const bool at_end = is_box && std::abs(y[k]) >= 1.0;
+        offset += axes_(i, k) * y[k] * (at_end ? 2.0 : shrink);
+      }
+      t[i] = std::clamp(shape_.center[i] + offset, shape_.lower[i],
+                        shape_.upper[i]);
+    }
   }
 }
 
 Point Domain::ToIndex(const Point& y) const {
   Point t(axes_.rows());
-  ToIndex(y.data(), t.data());
+  ToIndex(y.data(), 1, t.data());
   return t;
 }
 
 Point Domain::ToChart(const Point& t) const {
-  const Point offset = t - shape_.center;
-  Point y = inverse_axes_.lazyProduct(offset);
-  if (kind_ == Shape::kBox) y = y.cwiseMax(-1.0).cwiseMin(1.0);
+  Point y(dimension());
+  for (Eigen::Index k = 0; k < y.size(); ++k) {
+    double sum = 0.0;
+    for (Eigen::Index i = 0; i < t.size(); ++i) {
+      sum += inverse_axes_(k, i) * (t[i] - shape_.center[i]);
+    }
+    y[k] = kind_ == Shape::kBox ? std::clamp(sum, -1.0, 1.0) : sum;
+  }
   return y;
 }
 
@@ -147,13 +169,14 @@ Domain::Face Domain::FaceAgainst(const Point& y, const Point& force) const {
   const int k = dimension();
   Face face;
   if (kind_ == Shape::kBox) {
-    face.tangents.resize(k, 0);
+    face.tangents.setZero(k, k);
+    int count = 0;
     for (int j = 0; j < k; ++j) {
       if (std::abs(y[j]) >= 1.0 - kOnBoundary && y[j] * force[j] > 0.0)
         continue;
-      face.tangents.conservativeResize(k, face.tangents.cols() + 1);
-      face.tangents.rightCols(1) = Point::Unit(k, j);
+      face.tangents(j, count++) = 1.0;
     }
+    if (count < k) face.tangents.conservativeResize(k, count);
     return face;
   }
 

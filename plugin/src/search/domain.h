@@ -38,7 +38,8 @@ class Domain {
   // The distance in y below which two points round to the same t.
   double resolution() const { return resolution_; }
 
-  void ToIndex(const double* y, double* t) const;
+  // For `count` points, stored one after the other.
+  void ToIndex(const double* y, int count, double* t) const;
   Point ToIndex(const Point& y) const;
   Point ToChart(const Point& t) const;
 

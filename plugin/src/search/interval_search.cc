@@ -101,18 +101,21 @@ std::vector<double> FirstPositions(const Slice& slice) {
   if (request.starts.empty()) return positions;
   std::vector<bool> is_taken(count, false);
   is_taken.front() = is_taken.back() = true;
+  std::vector<double> extra;
   for (const Point& t : request.starts) {
     const double y = slice.domain().ToChart(t)[0];
     const auto nearest = std::lround((y + 1.0) / 2 * (count - 1));
-    if (is_taken[nearest]) {
-      positions.push_back(y);
-    } else {
+    if (!is_taken[nearest]) {
       positions[nearest] = y;
       is_taken[nearest] = true;
+    } else if (y != positions[nearest]) {
+      extra.push_back(y);
     }
   }
-  if (!std::is_sorted(positions.begin(), positions.end()))
-    std::sort(positions.begin(), positions.end());
+  for (const double y : extra) {
+    positions.insert(std::upper_bound(positions.begin(), positions.end(), y),
+                     y);
+  }
   // Differences of samples closer than this share of the spacing are noise.
   constexpr double kMinSeparation = 1e-3;
   const auto too_close = [&](double a, double b) {
@@ -136,12 +139,8 @@ int SearchInterval(Slice* slice, std::vector<Peak>* peaks) {
     const auto at = [&](int i) {
       return Sample{samples.position(i), samples.value(i, channel)};
     };
-    for (int i = 0; i <= last && slice->ok(); ++i) {
-      const double value = samples.value(i, channel);
-      if ((i < last && !(value >= samples.value(i + 1, channel))) ||
-          (i > 0 && !(value > samples.value(i - 1, channel)))) {
-        continue;
-      }
+    for (int i = samples.NextMaximum(0, channel); i <= last && slice->ok();
+         i = samples.NextMaximum(i + 1, channel)) {
       const Sample before = at(std::max(i - 1, 0));
       const Sample after = at(std::min(i + 1, last));
       Sample top = at(i);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "numerics/kernels.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -30,6 +32,44 @@ constexpr double kMinInterval = 8;
 
 // The error on an interval uses this many samples beyond each of its ends.
 constexpr int kReach = 2;
+
+// g[s_i, ..., s_i+order], from the divided differences of the order below.
+inline double Divided(const double* s, const double* below, int i, int order) {
+  return (below[i + 1] - below[i]) / (s[i + order] - s[i]);
+}
+
+// At the middle m of an interval, the cubic through samples s0..s3 errs by
+//
+//   g[s0, ..., s4] (m - s0) (m - s1) (m - s2) (m - s3),
+//
+// with the divided difference taken on either side, as one can vanish by luck.
+inline double ErrorAt(double m, const double* s, double left, double right) {
+  return (left > right ? left : right) *
+         std::abs((m - s[0]) * (m - s[1]) * (m - s[2]) * (m - s[3]));
+}
+
+// Writes the second divided differences of `count` samples, and the error on
+// each interval.
+CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
+                                     int count, double* __restrict second,
+                                     double* __restrict fourth,
+                                     double* __restrict errors) {
+  for (int i = 0; i < count - 1; ++i) errors[i] = Divided(s, g, i, 1);
+  for (int i = 0; i < count - 2; ++i) second[i] = Divided(s, errors, i, 2);
+  for (int i = 0; i < count - 3; ++i) errors[i] = Divided(s, second, i, 3);
+  for (int i = 0; i < count - 4; ++i)
+    fourth[i] = std::abs(Divided(s, errors, i, 4));
+  for (int i = kReach; i < count - 4; ++i) {
+    errors[i] = ErrorAt((s[i] + s[i + 1]) / 2, s + i - 1, fourth[i - kReach],
+                        fourth[i - 1]);
+  }
+  for (const int i : {0, 1, count - 4, count - 3, count - 2}) {
+    errors[i] =
+        ErrorAt((s[i] + s[i + 1]) / 2, s + std::clamp(i - 1, 0, count - 4),
+                fourth[std::clamp(i - kReach, 0, count - 5)],
+                fourth[std::clamp(i - 1, 0, count - 5)]);
+  }
+}
 
 }  // namespace
 
@@ -58,13 +98,16 @@ void LineSamples::Sample(const std::vector<double>& positions,
                          std::vector<double>* values) {
   const int count = static_cast<int>(positions.size());
   const int dimension = static_cast<int>(middle_.size());
-  scratch_.resize(count * dimension);
+  values->resize(count * num_values_);
+  if (dimension == 1 && middle_[0] == 0.0 && half_[0] == 1.0) {
+    return slice_->Sample(positions.data(), count, values->data());
+  }
+  if (scratch_.size() < count * dimension) scratch_.resize(count * dimension);
   for (int j = 0; j < dimension; ++j) {
     for (int i = 0; i < count; ++i) {
       scratch_[i * dimension + j] = middle_[j] + positions[i] * half_[j];
     }
   }
-  values->resize(count * num_values_);
   slice_->Sample(scratch_.data(), count, values->data());
 }
 
@@ -94,20 +137,16 @@ void LineSamples::Refine(Scope scope, int max_size) {
   }
 }
 
-// At the middle m of an interval, the cubic through samples s0..s3 errs by
-//
-//   g[s0, ..., s4] (m - s0) (m - s1) (m - s2) (m - s3),
-//
-// with the divided difference taken on either side, as one can vanish by luck.
 void LineSamples::Examine(Scope scope, int first, int last,
                           std::vector<int>* to_split) {
   const int begin = std::clamp(first - kReach, 0, size() - 5);
   const int count = std::clamp(last + kReach + 2, begin + 5, size()) - begin;
   const double* s = &positions_[begin];
-  scratch_.resize(3 * count);
-  double* g = scratch_.data();
-  double* second = g + count;
+  if (scratch_.size() < 4 * count) scratch_.resize(4 * count);
+  double* second = scratch_.data();
   double* fourth = second + count;
+  double* errors = fourth + count;
+  double* gathered = errors + count;
 
   const SearchRequest& request = slice_->request();
   const bool is_thorough = request.is_thorough && scope == kNearThreshold;
@@ -123,35 +162,26 @@ void LineSamples::Examine(Scope scope, int first, int last,
   const std::size_t num_before = to_split->size();
 
   for (int component = 0; component < num_values_; ++component) {
-    for (int i = 0; i < count; ++i) g[i] = value(begin + i, {component, 1.0});
-    const auto divide = [&](int order, const double* from, double* to) {
-      for (int i = 0; i + order < count; ++i) {
-        to[i] = (from[i + 1] - from[i]) / (s[i + order] - s[i]);
-      }
-    };
-    divide(1, g, second);
-    divide(2, second, second);
-    divide(3, second, fourth);
-    divide(4, fourth, fourth);
-
+    const double* g = num_values_ == 1 ? &values_[begin] : gathered;
+    for (int i = 0; num_values_ > 1 && i < count; ++i) {
+      gathered[i] = value(begin + i, {component, 1.0});
+    }
+    EstimateErrors(s, g, count, second, fourth, errors);
+    if (Eigen::Map<const Vector>(errors, count - 1).maxCoeff() <= negligible)
+      continue;
     for (int i = first - begin; i <= last - begin; ++i) {
-      const int left = std::clamp(i - kReach, 0, count - 5);
-      const int right = std::clamp(i - 1, 0, count - 5);
-      const double* nodes = s + std::clamp(i - 1, 0, count - 4);
-      const double m = (s[i] + s[i + 1]) / 2;
-      const double error =
-          std::max(std::abs(fourth[left]), std::abs(fourth[right])) *
-          std::abs((m - nodes[0]) * (m - nodes[1]) * (m - nodes[2]) *
-                   (m - nodes[3]));
+      const double error = errors[i];
+      if (error <= negligible) continue;
       const double width = s[i + 1] - s[i];
-      if (error <= negligible || width < min_interval) continue;
-
       const double top =
           (is_two_sided ? std::max(std::abs(g[i]), std::abs(g[i + 1]))
                         : std::max(g[i], g[i + 1])) +
           std::abs(second[std::min(i, count - 3)]) * width * width / 4;
-      if (top + overshoot * error <= threshold) continue;
-      const auto [low, high] = std::minmax_element(g + left, g + right + 5);
+      if (top + overshoot * error <= threshold || width < min_interval)
+        continue;
+      const auto [low, high] =
+          std::minmax_element(g + std::clamp(i - kReach, 0, count - 5),
+                              g + std::clamp(i - 1, 0, count - 5) + 5);
       if (error <= kRounding * std::max(std::abs(*low), std::abs(*high)))
         continue;
       if (error > kResolvedError * (*high - *low) ||
@@ -165,6 +195,19 @@ void LineSamples::Examine(Scope scope, int first, int last,
     std::sort(added, to_split->end());
     to_split->erase(std::unique(added, to_split->end()), to_split->end());
   }
+}
+
+int LineSamples::NextMaximum(int i, Channel channel) const {
+  const int last = size() - 1;
+  if (i > last) return size();
+  double before = i > 0 ? value(i - 1, channel) : -kInfinity;
+  double here = value(i, channel);
+  for (; i < last; ++i) {
+    const double after = value(i + 1, channel);
+    if (here >= after && here > before) return i;
+    before = std::exchange(here, after);
+  }
+  return here > before ? last : size();
 }
 
 // Halves the intervals, and replaces their numbers by the new samples'.

@@ -34,6 +34,9 @@ class LineSamples {
     return channel.sign * values_[i * num_values_ + channel.component];
   }
 
+  // The first local maximum of a channel from sample i on, or size().
+  int NextMaximum(int i, Channel channel) const;
+
  private:
   void Sample(const std::vector<double>& positions,
               std::vector<double>* values);
@@ -46,7 +49,7 @@ class LineSamples {
   int num_values_;
   std::vector<double> positions_;
   std::vector<double> values_;
-  std::vector<double> scratch_;
+  Vector scratch_;
 };
 
 }  // namespace ceres_sip::internal

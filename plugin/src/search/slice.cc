@@ -41,41 +41,44 @@ void Slice::Fail(SearchStatus status, const double* y) {
   if (status <= status_) return;
   status_ = status;
   trouble_t_.resize(domain().axes().rows());
-  domain().ToIndex(y, trouble_t_.data());
+  domain().ToIndex(y, 1, trouble_t_.data());
+}
+
+bool Slice::IsOutOfTime() const {
+  return request_.deadline != nullptr && request_.deadline->HasPassed();
+}
+
+// For evaluations in batches too small to read the clock themselves.
+void Slice::CountTowardsClock(const double* y, int count) {
+  num_unclocked_ += count;
+  if (num_unclocked_ < kEvaluationsPerClockReading) return;
+  num_unclocked_ = 0;
+  if (IsOutOfTime()) Fail(SearchStatus::kOutOfTime, y);
 }
 
 SearchStatus Slice::Evaluate(TermEvaluator* evaluator, const double* points,
                              int begin, int end, double* values,
                              int* failed) const {
   const int dimension = domain().dimension();
-  const int count = num_values();
-  const Shape& shape = domain().shape();
-  const bool is_interval =
-      shape.kind == Shape::kBox && shape.center.size() == 1 && dimension == 1;
-  double t[IndexSet::kMaxDimension];
-  for (int i = begin; i < end; ++i) {
+  double t[kEvaluationsPerClockReading * IndexSet::kMaxDimension];
+  for (int i = begin; i < end; i += kEvaluationsPerClockReading) {
+    const int count = std::min(end - i, kEvaluationsPerClockReading);
     *failed = i;
-    if ((i + num_single_values_ + 1) % kEvaluationsPerClockReading == 0 &&
-        request_.deadline != nullptr && request_.deadline->HasPassed()) {
+    if (count == kEvaluationsPerClockReading && IsOutOfTime()) {
       return SearchStatus::kOutOfTime;
     }
-    if (is_interval && std::abs(points[i]) < 1.0) {
-      // The common case, in line.
-      t[0] = std::clamp(shape.center[0] + domain().axes()(0, 0) * points[i],
-                        shape.lower[0], shape.upper[0]);
-    } else {
-      domain().ToIndex(points + i * dimension, t);
-    }
-    if (!evaluator->Values(t, values + i * count)) {
-      return SearchStatus::kUndefined;
-    }
+    domain().ToIndex(points + i * dimension, count, t);
+    *failed += evaluator->Values(t, count, values + i * num_values());
+    if (*failed < i + count) return SearchStatus::kUndefined;
   }
   return SearchStatus::kComplete;
 }
 
 void Slice::Sample(const double* points, int count, double* values) {
+  if (count == 0) return;
   SearchStatus status = SearchStatus::kComplete;
   int failed = count;
+  CountTowardsClock(points, count % kEvaluationsPerClockReading);
   if (ok() && request_.num_threads <= 1) {
     status = Evaluate(evaluator_, points, 0, count, values, &failed);
   } else if (ok()) {
@@ -100,11 +103,11 @@ void Slice::Sample(const double* points, int count, double* values) {
     std::fill(values, end, kNaN);
     return;
   }
-  double lowest = 0.0;
-  double highest = highest_;
-  for (const double* value = values; value != end; ++value) {
-    if (*value > -kLargestRange) lowest = std::min(lowest, *value);
-    highest = std::max(highest, *value);
+  const Eigen::Map<const Eigen::ArrayXd> all(values, end - values);
+  const double highest = std::max(highest_, all.maxCoeff());
+  double lowest = all.minCoeff();
+  if (lowest <= -kLargestRange) {
+    lowest = (all > -kLargestRange).select(all, 0.0).minCoeff();
   }
   range_ = std::max({range_, highest, -lowest});
   highest_ = term().is_two_sided ? range_ : highest;
@@ -112,11 +115,12 @@ void Slice::Sample(const double* points, int count, double* values) {
 
 double Slice::Value(const double* y, Channel channel) {
   if (!ok()) return kNaN;
-  int failed = 0;
-  const SearchStatus status =
-      Evaluate(evaluator_, y, 0, 1, scratch_.data(), &failed);
-  ++num_single_values_;
-  Fail(status, y);
+  double t[IndexSet::kMaxDimension];
+  domain().ToIndex(y, 1, t);
+  CountTowardsClock(y, 1);
+  if (ok() && !evaluator_->Values(t, scratch_.data())) {
+    Fail(SearchStatus::kUndefined, y);
+  }
   return ok() ? channel.sign * scratch_[channel.component] : kNaN;
 }
 

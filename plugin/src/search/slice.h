@@ -67,6 +67,8 @@ class Slice {
 
  private:
   double Tolerance() const;
+  bool IsOutOfTime() const;
+  void CountTowardsClock(const double* y, int count);
   SearchStatus Evaluate(TermEvaluator* evaluator, const double* points,
                         int begin, int end, double* values, int* failed) const;
   void Fail(SearchStatus status, const double* y);
@@ -77,7 +79,7 @@ class Slice {
   Point trouble_t_;
   double range_ = 0.0;
   double highest_ = -kInfinity;
-  int num_single_values_ = 0;
+  int num_unclocked_ = 0;
   Vector scratch_;
 };
 

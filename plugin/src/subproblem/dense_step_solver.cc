@@ -2,14 +2,12 @@
 // is in the scaled variables metric * p.
 
 #include "numerics/dense_qp.h"
+#include "numerics/kernels.h"
+#include "subproblem/dense_gram.h"
 #include "subproblem/quadratic_model.h"
 
 namespace ceres_sip::internal {
 namespace {
-
-// A Cholesky pivot below this share of its diagonal entry has under six good
-// digits, and the factor is made by QR instead.
-constexpr double kMinPivot = 1e-10;
 
 // Differenced Hessians are this accurate, so a negative eigenvalue smaller than
 // this share of the largest one is noise.
@@ -24,65 +22,54 @@ constexpr double kConvexifyingWeights[] = {0.0, 2.0, 30.0, 1000.0};
 // gradient is still worth only 1e-10 of the cost.
 constexpr double kMinLeastSquaresDamping = 1e-22;
 
-// Rows of J that are gathered before they are folded into the factor, as a
-// multiple of the number of columns.
-constexpr int kRowsPerFold = 8;
-constexpr int kMinRowsPerFold = 256;
-
-bool WellConditionedCholesky(const Matrix& a, Matrix* r) {
-  return Cholesky(a, r) &&
-         (r->diagonal().array().square() >= kMinPivot * a.diagonal().array())
-             .all();
-}
-
 class DenseStepSolver final : public StepSolver {
  public:
   explicit DenseStepSolver(const Program& program)
       : program_(program),
         variables_(program.variables()),
-        n_(variables_.tangent_size()) {}
+        n_(variables_.tangent_size()),
+        gram_(program) {}
 
   // In a QR factor the damping appears by its square root.
   double min_damping() const override {
-    const bool is_all_least_squares =
-        program_.IsLeastSquares() && (gram_.diagonal().array() > 0.0).all();
-    return is_all_least_squares ? kMinLeastSquaresDamping : kEpsilon;
+    return is_all_least_squares_ ? kMinLeastSquaresDamping : kEpsilon;
   }
 
   bool LinearizeResiduals(double* cost, Vector* gradient,
                           Vector* diagonal) override {
-    gram_.setZero(n_, n_);
-    has_root_ = false;
-    const auto add = [&](Support support, const RowMatrix& jacobian) {
-      AddGram(support, jacobian);
-    };
-    if (!program_.residuals().Linearize(variables_, add, cost, gradient)) {
-      return false;
-    }
-    *diagonal = gram_.diagonal();
+    if (!gram_.Linearize(cost, gradient)) return false;
+    *diagonal = gram_.matrix().diagonal();
+    has_residuals_ = !diagonal->isZero(0.0);
+    is_all_least_squares_ =
+        program_.IsLeastSquares() && (diagonal->array() > 0.0).all();
+    return true;
+  }
+
+  bool MultiplyByGram(const Vector& p, Vector* product) const override {
+    product->resize(n_);
+    Multiply(gram_.matrix().data(), n_, n_, p.data(), n_, product->data());
     return true;
   }
 
   bool Factor(const QuadraticModel& model, const Vector& multipliers,
               double damping) override {
     inverse_metric_ = model.metric.cwiseInverse();
-    const Matrix bends = ScatterRows(model, multipliers);
-    patches_.setZero(n_, n_);
-    for (const Patch& patch : model.patches) {
-      AddLocal(patch.support, patch.hessian, &patches_);
-    }
-    patches_ = Scaled(patches_);
-    hessian_ = Scaled(gram_) + patches_;
-    if (bends.rows() > 0) {
-      hessian_.selfadjointView<Eigen::Lower>().rankUpdate(bends.transpose());
-      hessian_.triangularView<Eigen::StrictlyUpper>() = hessian_.transpose();
-    }
-    if (!hessian_.allFinite()) return false;
-    Matrix damped = hessian_;
-    damped.diagonal().array() += damping;
-    if (!WellConditionedCholesky(damped, &r_) &&
-        !FactorCarefully(damped, bends, multipliers, damping)) {
-      return false;
+    ScatterRows(model);
+    ScatterBends(model, multipliers);
+    has_patches_ = !model.patches.empty();
+    if (has_residuals_ || has_patches_) {
+      if (!Assemble(model)) return false;
+      damped_ = hessian_;
+      damped_.diagonal().array() += damping;
+      if (!WellConditionedCholesky(damped_, &r_) &&
+          !FactorCarefully(multipliers, damping)) {
+        return false;
+      }
+    } else {
+      // A linear program: nothing but the damping fills the bends' null space.
+      StartFactor(damping);
+      FoldRows(&bends_, &r_);
+      if (!std::isfinite(r_.sum())) return false;
     }
     qp_.SetFactor(r_);
     return true;
@@ -91,17 +78,19 @@ class DenseStepSolver final : public StepSolver {
   Status Solve(const QuadraticModel& model, const Vector& values,
                double /*accuracy*/, Step* step) override {
     constraints_.offsets = values;
-    const Vector gradient = model.gradient.cwiseProduct(inverse_metric_);
-    Vector scaled;
-    if (qp_.Solve(gradient, constraints_, &scaled, &step->multipliers) ==
+    gradient_ = model.gradient.cwiseProduct(inverse_metric_);
+    if (qp_.Solve(gradient_, constraints_, &step->p, &step->multipliers) ==
         DenseQp::kInfeasible) {
       return kInconsistent;
     }
-    step->p = scaled.cwiseProduct(inverse_metric_);
-    step->energy = (r_ * scaled).squaredNorm();
+    scratch_.resize(n_);
+    Multiply(r_.data(), n_, n_, step->p.data(), n_, scratch_.data());
+    step->energy = scratch_.squaredNorm();
+    step->p.array() *= inverse_metric_.array();
+
     // Entries of r that are rounding would be divided by the damping.
-    Vector r = gradient;
-    Vector summands = gradient.cwiseAbs();
+    Vector& r = gradient_;
+    Vector& summands = scratch_ = r.cwiseAbs();
     for (int i = 0; i < values.size(); ++i) {
       if (step->multipliers[i] == 0.0) continue;
       const auto force = step->multipliers[i] * constraints_.normals.col(i);
@@ -117,6 +106,7 @@ class DenseStepSolver final : public StepSolver {
   bool FindNegativeCurvature(const QuadraticModel& /*model*/,
                              const Vector& multipliers, Vector* direction,
                              double* curvature) override {
+    if (!has_patches_) return false;
     const double threshold = kSaddleCurvature * patches_.norm();
     Matrix shifted = hessian_;
     shifted.diagonal().array() += threshold;
@@ -133,69 +123,71 @@ class DenseStepSolver final : public StepSolver {
   }
 
  private:
-  Matrix Scaled(const Matrix& a) const {
-    return inverse_metric_.asDiagonal() * a * inverse_metric_.asDiagonal();
-  }
-
-  void AddLocal(Support support, const Matrix& local, Matrix* sum) const {
-    variables_.ForEachColumn(support, [&](int j, int column) {
-      variables_.ForEachColumn(
-          support, [&](int i, int row) { (*sum)(row, column) += local(i, j); });
-    });
-  }
-
-  void AddGram(Support support, const RowMatrix& jacobian) {
-    if (jacobian.rows() > Eigen::Index{EIGEN_GEMM_TO_COEFFBASED_THRESHOLD}) {
-      AddLocal(support, jacobian.transpose() * jacobian, &gram_);
-      return;
+  bool Assemble(const QuadraticModel& model) {
+    const auto scale = inverse_metric_.asDiagonal();
+    hessian_.resize(n_, n_);
+    for (int j = 0; j < n_; ++j) {
+      hessian_.col(j) = inverse_metric_[j] *
+                        inverse_metric_.cwiseProduct(gram_.matrix().col(j));
     }
-    for (int row = 0; row < jacobian.rows(); ++row) {
-      variables_.ForEachColumn(support, [&](int j, int column) {
-        const double factor = jacobian(row, j);
-        const double* from = &jacobian(row, 0);
-        for (const int number : support) {
-          const VariableBlock& block = variables_.block(number);
-          double* to = &gram_(block.offset, column);
-          for (int i = 0; i < block.tangent_size; ++i)
-            to[i] += factor * from[i];
-          from += block.tangent_size;
-        }
-      });
+    if (has_patches_) {
+      patches_.setZero(n_, n_);
+      for (const Patch& patch : model.patches) {
+        AddLocal(variables_, patch.support, patch.hessian, &patches_);
+      }
+      patches_ = scale * patches_ * scale;
+      hessian_ += patches_;
     }
+    for (const auto bend : bends_.rowwise()) {
+      scratch_ = bend;
+      AddOuterProduct(1.0, scratch_.data(), scratch_.data(), n_, n_,
+                      hessian_.data());
+    }
+    return std::isfinite(hessian_.sum());
   }
 
-  // Fills the QP's constraints, and returns the rows' curvature rows.
-  Matrix ScatterRows(const QuadraticModel& model, const Vector& multipliers) {
-    const Eigen::Index m = multipliers.size();
+  void ScatterRows(const QuadraticModel& model) {
+    const auto m = static_cast<Eigen::Index>(model.rows.size());
     constraints_.normals.setZero(n_, m);
-    constraints_.is_equality.resize(m);
+    constraints_.is_equality.assign(m, false);
     constraints_.tolerances.resize(m);
     constraints_.leniencies.resize(m);
-    Eigen::Index num_bends = 0;
     for (int i = 0; i < m; ++i) {
+      const Row& row = model.rows[i];
+      if (row.is_equality) constraints_.is_equality[i] = true;
+      constraints_.tolerances[i] = row.noise / 4;
+      constraints_.leniencies[i] = row.leniency();
+      const double* from = row.derivatives.data();
+      for (const int number : row.support) {
+        const int first = variables_.block(number).offset;
+        const int size = variables_.block(number).tangent_size;
+        constraints_.normals.col(i).segment(first, size) =
+            inverse_metric_.segment(first, size)
+                .cwiseProduct(Eigen::Map<const Vector>(from, size));
+        from += size;
+      }
+    }
+  }
+
+  // The rows' own curvature, as rows whose square it is.
+  void ScatterBends(const QuadraticModel& model, const Vector& multipliers) {
+    Eigen::Index num_bends = 0;
+    for (int i = 0; i < multipliers.size(); ++i) {
       if (multipliers[i] > 0.0)
         num_bends += model.rows[i].derivatives.rows() - 1;
     }
-    Matrix bends = Matrix::Zero(num_bends, n_);
-    for (int i = 0; i < m; ++i) {
+    bends_.setZero(num_bends, n_);
+    for (int i = 0; num_bends > 0; ++i) {
       const Row& row = model.rows[i];
-      constraints_.is_equality[i] = row.is_equality;
-      constraints_.tolerances[i] = row.noise / 4;
-      constraints_.leniencies[i] = row.leniency();
-      variables_.ForEachColumn(row.support, [&](int local, int global) {
-        constraints_.normals(global, i) =
-            row.derivatives(0, local) * inverse_metric_[global];
-      });
       for (int j = 1; multipliers[i] > 0.0 && j < row.derivatives.rows(); ++j) {
         const double weight = std::sqrt(multipliers[i]);
         --num_bends;
         variables_.ForEachColumn(row.support, [&](int local, int global) {
-          bends(num_bends, global) =
+          bends_(num_bends, global) =
               weight * row.derivatives(j, local) * inverse_metric_[global];
         });
       }
     }
-    return bends;
   }
 
   Matrix ActiveNormals(const Vector& multipliers) const {
@@ -207,100 +199,70 @@ class DenseStepSolver final : public StepSolver {
     return normals;
   }
 
-  // R with R'R = J'J, by QR of J if the Gram matrix has lost too much.
-  bool FindRoot() {
-    if (has_root_) return true;
-    has_root_ = true;
-    const Vector unused = (gram_.diagonal().array() == 0.0).cast<double>();
-    if (WellConditionedCholesky(gram_ + Matrix(unused.asDiagonal()), &root_)) {
-      root_.diagonal() -= unused;
-      return true;
-    }
-    Matrix stack =
-        Matrix::Zero(n_ + std::max(kRowsPerFold * n_, kMinRowsPerFold), n_);
-    int size = n_;
-    const auto fold = [&] {
-      root_ = QrFactor(stack.topRows(size));
-      stack.setZero();
-      stack.topRows(n_) = root_;
-      size = n_;
-    };
-    const auto add = [&](Support support, const RowMatrix& jacobian) {
-      for (int row = 0; row < jacobian.rows(); ++row, ++size) {
-        if (size == stack.rows()) fold();
-        variables_.ForEachColumn(support, [&](int local, int global) {
-          stack(size, global) = jacobian(row, local);
-        });
-      }
-    };
-    double cost = 0.0;
-    Vector gradient = Vector::Zero(n_);
-    has_root_ =
-        program_.residuals().Linearize(variables_, add, &cost, &gradient);
-    fold();
-    return has_root_;
-  }
-
   // For an H that is ill-conditioned or indefinite.
-  bool FactorCarefully(const Matrix& damped, const Matrix& bends,
-                       const Vector& multipliers, double damping) {
-    Matrix patch_rows(0, n_);
-    if (!patches_.isZero(0.0)) {
+  bool FactorCarefully(const Vector& multipliers, double damping) {
+    Matrix rows;
+    if (has_patches_ && !patches_.isZero(0.0)) {
       Vector values;
       Matrix vectors;
       SymmetricEigen(patches_, &values, &vectors);
       const double noise = kCurvatureNoise * values.cwiseAbs().maxCoeff();
       if (values[0] < -noise) {
-        Convexify(damped, multipliers, -values[0], damping);
+        Convexify(multipliers, -values[0], damping);
         return true;
       }
-      patch_rows =
+      rows =
           values.cwiseMax(0.0).cwiseSqrt().asDiagonal() * vectors.transpose();
     }
-    const bool has_residuals = !gram_.isZero(0.0);
-    if (has_residuals && !FindRoot()) return false;
-    const Eigen::Index num_root = has_residuals ? n_ : 0;
-    Matrix stack(num_root + bends.rows() + patch_rows.rows(), n_);
-    if (has_residuals) stack.topRows(n_) = root_ * inverse_metric_.asDiagonal();
-    stack.middleRows(num_root, bends.rows()) = bends;
-    stack.bottomRows(patch_rows.rows()) = patch_rows;
-    FactorRows(stack, damping);
+    StartFactor(damping);
+    FoldRows(&rows, &r_);
+    FoldRows(&bends_, &r_);
+    if (!has_residuals_) return true;
+    const Matrix* root = gram_.Root();
+    if (root == nullptr) return false;
+    rows = *root * inverse_metric_.asDiagonal();
+    FoldRows(&rows, &r_);
     return true;
   }
 
-  void FactorRows(const Matrix& rows, double damping) {
-    Matrix stack(rows.rows() + n_, n_);
-    stack << rows, std::sqrt(damping) * Matrix::Identity(n_, n_);
-    r_ = QrFactor(std::move(stack));
+  void StartFactor(double damping) {
+    r_.setZero(n_, n_);
+    r_.diagonal().setConstant(std::sqrt(damping));
   }
 
   // Near a minimum H is definite along the active rows, and adding curvature
   // across them keeps Newton's step. Elsewhere negative curvature is mirrored.
-  void Convexify(const Matrix& damped, const Vector& multipliers,
-                 double negative, double damping) {
+  void Convexify(const Vector& multipliers, double negative, double damping) {
     const Matrix normals = ActiveNormals(multipliers);
     const Matrix across = negative * normals * normals.transpose();
     for (const double weight : kConvexifyingWeights) {
-      if (Cholesky(damped + weight * across, &r_)) return;
+      if (Cholesky(damped_ + weight * across, &r_)) return;
     }
     Vector values;
     Matrix vectors;
     SymmetricEigen(hessian_ + kConvexifyingWeights[2] * across, &values,
                    &vectors);
-    FactorRows(values.cwiseAbs().cwiseSqrt().asDiagonal() * vectors.transpose(),
-               damping);
+    Matrix rows =
+        values.cwiseAbs().cwiseSqrt().asDiagonal() * vectors.transpose();
+    StartFactor(damping);
+    FoldRows(&rows, &r_);
   }
 
   const Program& program_;
   const Variables& variables_;
   int n_;
-  Matrix gram_;  // J'J, not scaled.
-  Matrix root_;  // Not scaled.
-  bool has_root_ = false;
+  DenseGram gram_;  // Not scaled.
+  bool has_residuals_ = false;
+  bool is_all_least_squares_ = false;
+  bool has_patches_ = false;
   Vector inverse_metric_;
   Matrix patches_;
   Matrix hessian_;  // Without damping.
+  Matrix damped_;
+  Matrix bends_;
   Matrix r_;
+  Vector gradient_;
+  Vector scratch_;
   LinearConstraints constraints_;
   DenseQp qp_;
 };

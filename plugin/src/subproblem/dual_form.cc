@@ -61,7 +61,7 @@ class DualCut final : public ConstraintFunction {
     if (jacobians == nullptr) return true;
 
     const Vector gradient =
-        g.gradient + g.slope_gradient.transpose() * (to_chart * step);
+        g.gradient() + g.slope_gradients() * (to_chart * step);
     for (std::size_t b = 0; b < last; ++b) {
       if (jacobians[b] == nullptr) continue;
       std::copy_n(&gradient[term.first_column[b]], parameter_block_sizes()[b],

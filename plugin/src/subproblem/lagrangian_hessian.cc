@@ -49,12 +49,12 @@ bool LagrangianHessian::StillHolds(const std::vector<Cut>& objectives) const {
     const Expansion& now = objective.expansion;
     const Expansion& then = anchors_[k];
     const Matrix& hessian = known_[k++].hessian;
-    const Vector move = now.at - then.at;
-    const Vector error = now.gradient - then.gradient - hessian * move;
+    const Vector move = now.at() - then.at();
+    const Vector error = now.gradient() - then.gradient() - hessian * move;
     const Vector allowed =
         hessian.cwiseAbs() *
-            (kSecantError * move.cwiseAbs() + kRounding * now.at.cwiseAbs()) +
-        kRounding * now.gradient.cwiseAbs();
+            (kSecantError * move.cwiseAbs() + kRounding * now.at().cwiseAbs()) +
+        kRounding * now.gradient().cwiseAbs();
     if (!(error.array().abs() <= allowed.array()).all()) return false;
   }
   return true;

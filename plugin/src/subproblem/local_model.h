@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "model/cut.h"
+#include "model/cut_evaluator.h"
 #include "subproblem/lagrangian_hessian.h"
 #include "subproblem/quadratic_model.h"
 #include "subproblem/scales.h"
@@ -42,6 +42,11 @@ class LocalModel {
   // No objective or constraint term has been seen to bend in x.
   bool IsAffine() const;
   bool IsCostCurved() const;
+  // The last step has shown the model to be the program itself.
+  bool IsQuadraticProgram() const {
+    return IsAffine() && (is_residual_gradient_extrapolated_ ||
+                          program_->residuals().blocks().empty());
+  }
   // The largest cost of the solve decides which costs count as 0.
   void NoteCost(double cost);
 
@@ -57,8 +62,11 @@ class LocalModel {
   // For new cuts or a new point: linearises and finds the scales. All of these
   // return false where the program is undefined.
   bool Prepare(std::vector<Cut>* cuts);
-  // After a step.
-  bool Linearize(std::vector<Cut>* cuts);
+  // After a step p, with the same cuts.
+  bool Advance(const Vector& p, std::vector<Cut>* cuts);
+  // The next Prepare evaluates the residuals' Jacobian, even if they have
+  // seemed linear.
+  void ForgetExtrapolation();
   // The cost and the rows' values, at a trial point.
   bool Evaluate(const std::vector<Cut>& cuts, double* cost, Vector* values);
   // Sets the patches for these multipliers.
@@ -83,12 +91,20 @@ class LocalModel {
   double CostNoise(const Vector& multipliers) const;
 
  private:
-  bool LinearizeCost();
+  void Reanchor(std::vector<Cut>* cuts);
+  bool LinearizeResiduals();
+  bool ExtrapolateResiduals(const Vector& p);
+  bool LinearizeObjectives();
+  bool LinearizeRows(std::vector<Cut>* cuts, bool are_same_cuts);
+  bool LinearizeCut(Cut* cut, Row* row);
   void LinearizeBounds(std::size_t first_row);
   void DescribeRows(const std::vector<Cut>& cuts);
+  // In model_probes.cc.
   void FindAffineTerms(const std::vector<Cut>& cuts);
   Vector UnitLimits(const std::vector<Cut>& cuts);
+  // In allowed_gap.cc, as are the public noises and gaps.
   double ResidualNoise() const;
+  double ResidualCostNoise() const;
   double Forgivable(double noise) const;
 
   Program* program_;
@@ -97,7 +113,9 @@ class LocalModel {
   double optimality_tolerance_;
   std::unique_ptr<StepSolver> solver_;
   LagrangianHessian hessian_;
+  CutEvaluator evaluator_;
   std::vector<Cut> objectives_;
+  Row objective_row_;
   std::vector<Bound> bounds_;
   Vector bound_multipliers_;
   std::vector<bool> is_classified_;  // By constraint term.
@@ -106,6 +124,7 @@ class LocalModel {
 
   Vector residual_x_;  // Where the residuals were last linearised.
   Vector residual_gradient_;
+  bool is_residual_gradient_extrapolated_ = false;
   CostSlopes slopes_;
   QuadraticModel quadratic_;
   Scales scales_;

@@ -17,6 +17,8 @@ struct Row {
   double value = 0.0;
   RowMatrix derivatives;  // In tangent coordinates.
   bool is_equality = false;
+  double g = 0.0;          // Of a cut: the value without level or margin.
+  double summands = 0.0;   // Of a cut: sum |x_j dg/dx_j|.
   double scale = 0.0;      // What counts as a large change of the value.
   double noise = 0.0;      // The value's rounding error.
   double tolerance = 0.0;  // A violation up to this does not matter.
@@ -74,6 +76,11 @@ class StepSolver {
   // gradient, and writes the diagonal of J'J.
   virtual bool LinearizeResiduals(double* cost, Vector* gradient,
                                   Vector* diagonal) = 0;
+
+  // product = J'J p. False if the solver does not keep J'J apart.
+  virtual bool MultiplyByGram(const Vector& /*p*/, Vector* /*product*/) const {
+    return false;
+  }
 
   // Prepares H, made positive definite if it is not. The multipliers weigh the
   // rows' curvature and tell which rows are likely to be active.

@@ -29,18 +29,20 @@ struct TermSlopes {
 std::vector<TermSlopes> MeasureTerms(const std::vector<Cut>& cuts,
                                      const std::vector<Row>& rows) {
   std::vector<TermSlopes> result;
-  for (std::size_t i = 0; i < cuts.size(); ++i) {
-    Term* term = cuts[i].term;
-    const auto gradient = rows[i].derivatives.row(0);
-    if (result.empty() || result.back().term != term) {
-      result.push_back({term, Vector::Zero(gradient.size())});
-      term->scale = term->range;
+  ForEachTerm(cuts, [&](int first, int count) {
+    Term* term = cuts[first].term;
+    const Eigen::Index size = rows[first].derivatives.cols();
+    TermSlopes& slopes =
+        result.emplace_back(TermSlopes{term, Vector::Zero(size)});
+    term->scale = term->range;
+    for (int i = first; i < first + count; ++i) {
+      const Eigen::Map<const Vector> gradient(rows[i].derivatives.data(), size);
+      slopes.force += std::abs(cuts[i].multiplier);
+      slopes.steepest = slopes.steepest.cwiseMax(gradient.cwiseAbs());
+      term->scale =
+          std::max(term->scale, std::abs(rows[i].g) + rows[i].summands);
     }
-    result.back().force += std::abs(cuts[i].multiplier);
-    Vector& steepest = result.back().steepest;
-    steepest = steepest.cwiseMax(gradient.cwiseAbs().transpose());
-    term->scale = std::max(term->scale, Magnitude(cuts[i].expansion));
-  }
+  });
   return result;
 }
 
@@ -51,8 +53,9 @@ Vector Scales::Lengths() const {
   return units.cwiseMin(sizes.cwiseMax(1.0)).cwiseMax(kMinLengthShare * sizes);
 }
 
-Vector TangentSizes(const Variables& variables) {
-  Vector sizes(variables.tangent_size());
+void FindSizes(const Variables& variables, Vector* result) {
+  Vector& sizes = *result;
+  sizes.resize(variables.tangent_size());
   for (const VariableBlock& block : variables.blocks()) {
     const Eigen::Map<const Vector> x(block.values, block.size);
     for (int j = 0; j < block.tangent_size; ++j) {
@@ -66,21 +69,24 @@ Vector TangentSizes(const Variables& variables) {
           square > 0.0 ? along.dot(x.cwiseAbs()) / square : 0.0;
     }
   }
-  return sizes;
 }
 
-Scales FindScales(const Variables& variables, const CostSlopes& slopes,
-                  const std::vector<Cut>& cuts, const std::vector<Row>& rows,
-                  const Vector& limits) {
+void FindScales(const Variables& variables, const CostSlopes& slopes,
+                const std::vector<Cut>& cuts, const std::vector<Row>& rows,
+                const Vector& limits, Scales* result) {
   const int n = variables.tangent_size();
-  Scales scales{0.0, Vector::Zero(n), TangentSizes(variables)};
+  Scales& scales = *result;
+  scales.units.resize(n);
+  FindSizes(variables, &scales.sizes);
   const std::vector<TermSlopes> terms = MeasureTerms(cuts, rows);
-  const Vector prices = slopes.objective_gradient.cwiseAbs();
+  const auto prices = slopes.objective_gradient.cwiseAbs();
 
-  Vector shortest = Vector::Constant(n, kInfinity);
-  Vector changes =
-      (prices.array() > 0.0).cast<double>() * std::abs(slopes.cost);
-  Vector rates = prices;
+  Vector& shortest = scales.units.setConstant(kInfinity);
+  Eigen::ArrayX2d sums(n, 2);
+  auto changes = sums.col(0);
+  auto rates = sums.col(1);
+  changes = (prices.array() > 0.0).cast<double>() * std::abs(slopes.cost);
+  rates = prices;
   for (const TermSlopes& t : terms) {
     variables.ForEachColumn(t.term->support(), [&](int i, int j) {
       if (t.steepest[i] == 0.0 || t.term->scale == 0.0) return;
@@ -138,16 +144,16 @@ Scales FindScales(const Variables& variables, const CostSlopes& slopes,
                   : slopes.cost != 0.0 ? std::abs(slopes.cost)
                                        : 1.0;
   }
-  return scales;
 }
 
-Vector FindMetric(const Scales& scales, const CostSlopes& slopes) {
+void FindMetric(const Scales& scales, const CostSlopes& slopes,
+                Vector* metric) {
   const auto diagonal = slopes.residual_diagonal.array();
-  return (diagonal > 0.0)
-      .select(
-          diagonal + slopes.objective_gradient.array().square() / scales.cost,
-          scales.cost / scales.units.array().square())
-      .sqrt();
+  *metric = (diagonal > 0.0)
+                .select(diagonal + slopes.objective_gradient.array().square() /
+                                       scales.cost,
+                        scales.cost / scales.units.array().square())
+                .sqrt();
 }
 
 }  // namespace ceres_sip::internal

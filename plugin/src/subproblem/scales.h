@@ -27,17 +27,17 @@ struct CostSlopes {
 };
 
 // |x| by tangent coordinate. On a manifold, the size that its rounding has.
-Vector TangentSizes(const Variables& variables);
+void FindSizes(const Variables& variables, Vector* result);
 
 // Finds the scales, and sets the scale of each term that has a
 // cut. The rows are those of the cuts. `limits` cap the units.
-Scales FindScales(const Variables& variables, const CostSlopes& slopes,
-                  const std::vector<Cut>& cuts, const std::vector<Row>& rows,
-                  const Vector& limits);
+void FindScales(const Variables& variables, const CostSlopes& slopes,
+                const std::vector<Cut>& cuts, const std::vector<Row>& rows,
+                const Vector& limits, Scales* result);
 
 // metric^2 is the curvature against which damping is measured: the residuals'
 // where they have any, as in Ceres, and cost / unit^2 elsewhere.
-Vector FindMetric(const Scales& scales, const CostSlopes& slopes);
+void FindMetric(const Scales& scales, const CostSlopes& slopes, Vector* metric);
 
 }  // namespace ceres_sip::internal
 

@@ -1,10 +1,11 @@
-// Sequential quadratic programming with Levenberg-Marquardt damping and the
-// merit function  cost + sum weight_i violation_i.
+// Sequential quadratic programming: damped steps, judged by a merit function.
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "subproblem/damping.h"
+#include "subproblem/merit.h"
 #include "subproblem/saddle.h"
 #include "subproblem/subproblem_solver.h"
 
@@ -14,23 +15,10 @@ namespace {
 // The exchange loop calls again if this is not enough.
 constexpr int kMaxSteps = 100;
 
-// The first damping: Ceres's for least squares; steps of about one unit for
-// other curved problems; next to none for a linear program.
-constexpr double kLeastSquaresDamping = 1e-4;
-constexpr double kCurvedDamping = 1.0;
-// Rounding in the gradient moves a free variable by epsilon / damping, so the
-// damping goes lower only where it holds the step back.
-constexpr double kSmallDamping = 1e-10;
-constexpr double kMaxDamping = 1e20;
-
-// Ratios of actual to predicted decrease, and what they do to the damping.
+// The least ratio of actual to predicted decrease.
 constexpr double kAcceptableRatio = 1e-4;
-constexpr double kPoorRatio = 0.25;
-constexpr double kGoodRatio = 0.75;
-constexpr double kExactRatioError = 1e-3;
-constexpr double kGoodFactor = 0.1;
-constexpr double kExactFactor = 1e-4;
-
+// A step is the damping's doing if this share of its energy is.
+constexpr double kDampedShare = 0.25;
 // A rejected step is shortened by this factor, at most this many times.
 constexpr double kBacktrack = 0.3;
 constexpr int kMaxBacktracks = 25;
@@ -47,14 +35,6 @@ constexpr double kIdleReach = 1e-3;
 // The damping's force could have been worth this many units of travel.
 constexpr double kHiddenDistance = 100;
 
-// A weight must exceed its multiplier for the step to descend. One below twice
-// the multiplier lets full steps along convex constraints pass.
-constexpr double kWeightMargin = 1.2;
-
-// Rows without weight may not be violated by more than their scale, or by more
-// than this many times the worst violation so far.
-constexpr double kMaxViolationGrowth = 2;
-
 // Gauss-Newton is given this many steps that miss their prediction by this
 // share before the residuals' second derivatives are computed.
 constexpr int kMaxInexactSteps = 12;
@@ -67,7 +47,9 @@ class Sqp final : public SubproblemSolver {
         program_(model->program()),
         variables_(program_.variables()),
 
-        monitor_(*monitor) {}
+        monitor_(*monitor),
+        damping_(model),
+        merit_(model) {}
 
   Result Solve(std::vector<Cut>* cuts, const Limits& limits) override {
     radius_ = program_.IsLeastSquares() ? kInfinity : limits.radius;
@@ -75,9 +57,9 @@ class Sqp final : public SubproblemSolver {
     if (!model_.Prepare(cuts)) return {kRefused, kUndefinedDerivatives};
     x_ = variables_.Get();
     multipliers_ = model_.Multipliers(*cuts);
-    weights_.setZero(multipliers_.size());
+    merit_.Reset();
     travelled_.setZero(variables_.tangent_size());
-    ResetDamping();
+    damping_.Reset();
     if (monitor_.num_reports() == 0) Report(model_.cost(), 0.0);
     const Status status = Iterate(limits.slack);
     if (variables_.Get() != x_) program_.MoveTo(x_);
@@ -99,14 +81,14 @@ class Sqp final : public SubproblemSolver {
       if (status == StepSolver::kFailed) return kUnfinished;
       if (i == 0) {
         slack_gap_ = slack * step_.gap;
-        slack_violation_ = slack * Infeasibility(values_);
+        slack_violation_ = slack * DistanceFromLimits();
       }
 
       const bool is_small = step_.gap <= Goal() && IsFeasible(values_);
-      if (is_small && IsHeldBack() && Undamp()) continue;
+      if (is_small && IsHeldBack() && damping_.Release()) continue;
       // A long step for a negligible gain is noise, or a slide along a valley.
       const bool is_idle =
-          is_small && (is_at_radius_ || (damping_ < kSmallDamping &&
+          is_small && (is_at_radius_ || (damping_.value() < Damping::kSmall &&
                                          model_.Reach(step_.p) > kIdleReach));
       const Outcome outcome = is_idle ? kStuck : TakeStep(is_small);
       if (outcome == kMoved) is_curvature_current = false;
@@ -116,8 +98,7 @@ class Sqp final : public SubproblemSolver {
         is_curvature_current = false;
       } else if (outcome == kStuck) {
         // A better conditioned step may still descend.
-        if (damping_ >= kLeastSquaresDamping) return kUnfinished;
-        Damp(damping_ / kExactFactor);
+        if (!damping_.Stiffen()) return kUnfinished;
         program_.MoveTo(x_);
       }
       if (is_at_radius_ && outcome == kMoved &&
@@ -128,20 +109,11 @@ class Sqp final : public SubproblemSolver {
     return kUnfinished;
   }
 
-  void ResetDamping() {
-    const bool has_residuals = !program_.residuals().blocks().empty();
-    const double first = has_residuals && program_.objectives().empty()
-                             ? kLeastSquaresDamping
-                         : !has_residuals && model_.IsAffine() ? kSmallDamping
-                                                               : kCurvedDamping;
-    damping_ = std::clamp(damping_, kSmallDamping, first);
-    was_damped_ = false;
-  }
-
   StepSolver::Status ComputeStep() {
     values_ = model_.Values();
     step_.multipliers = multipliers_;
-    if (!model_.solver().Factor(model_.quadratic(), multipliers_, damping_)) {
+    if (!model_.solver().Factor(model_.quadratic(), multipliers_,
+                                damping_.value())) {
       return StepSolver::kFailed;
     }
     return model_.solver().Solve(model_.quadratic(), values_, Accuracy(),
@@ -156,16 +128,17 @@ class Sqp final : public SubproblemSolver {
     for (int i = 0; i < kMaxShortenings && status == StepSolver::kSolved &&
                     radius_ < kInfinity;
          ++i) {
-      const double excess = model_.Reach(step_.p) / radius_;
       const double descent = -model_.quadratic().gradient.dot(step_.p);
-      if (excess <= 1.0 || descent <= 0.0) {
-        is_at_radius_ |=
-            descent > 0.0 && model_.Reach(travelled_ + step_.p) > radius_;
+      if (descent <= 0.0) break;
+      const double excess = model_.Reach(step_.p) / radius_;
+      if (excess <= 1.0) {
+        is_at_radius_ |= !travelled_.isZero(0.0) &&
+                         model_.Reach(travelled_ + step_.p) > radius_;
         break;
       }
       is_at_radius_ = true;
-      Damp(std::max(descent / SquaredLength(), damping_) * excess *
-           kShorteningMargin);
+      damping_.Raise(std::max(descent / SquaredLength(), damping_.value()) *
+                     excess * kShorteningMargin);
       status = ComputeStep();
     }
     return status;
@@ -179,66 +152,49 @@ class Sqp final : public SubproblemSolver {
     return kGapShare * model_.AllowedGap(multipliers_) / 2;
   }
 
-  // The worst violation, in tolerances.
-  double Infeasibility(const Vector& values) const {
-    double worst = 0.0;
-    for (int i = 0; i < values.size(); ++i) {
-      const Row& row = model_.rows()[i];
-      const double violation = row.Violation(values[i]);
-      if (violation > worst * row.tolerance) worst = violation / row.tolerance;
+  // How far the step has to bring a row, in tolerances. A level hides its rows'
+  // violations, and shows them as room to fall.
+  double DistanceFromLimits() const {
+    double distance = merit_.Infeasibility(values_);
+    for (std::size_t i = 0; i < cuts_->size(); ++i) {
+      if (step_.multipliers[i] == 0.0 || !(*cuts_)[i].term->has_level())
+        continue;
+      const double tolerance = model_.rows()[i].tolerance;
+      if (-values_[i] > distance * tolerance)
+        distance = -values_[i] / tolerance;
     }
-    return worst;
+    return distance;
   }
+
   bool IsFeasible(const Vector& values) const {
-    return Infeasibility(values) <= std::max(1.0, slack_violation_);
+    return merit_.Infeasibility(values) <= std::max(1.0, slack_violation_);
   }
 
   double SquaredLength() const {
     return step_.p.cwiseProduct(model_.quadratic().metric).squaredNorm();
   }
 
+  // The rows alone have decided the step.
+  bool IsAtVertex() const {
+    return damping_.value() <= Damping::kSmall && !model_.is_sparse() &&
+           (step_.multipliers.array() != 0.0).count() == step_.p.size();
+  }
+
   // A small step proves little if the damping made it small.
   bool IsHeldBack() const {
-    const bool is_vertex =
-        (step_.multipliers.array() != 0.0).count() == step_.p.size();
-    if (is_vertex && damping_ <= kSmallDamping && !model_.is_sparse())
-      return false;
-    const double damped = damping_ * SquaredLength();
+    if (IsAtVertex()) return false;
+    const double damping = damping_.value();
+    const double damped = damping * SquaredLength();
     if (program_.IsLeastSquares()) {
       // Its force could act on a curvature as small as the least damping.
-      return damped > kPoorRatio * step_.energy &&
-             damped * damping_ / model_.solver().min_damping() > Goal();
+      return damped > kDampedShare * step_.energy &&
+             damped * damping / model_.solver().min_damping() > Goal();
     }
-    return damped > kPoorRatio * step_.energy &&
-           std::sqrt(damping_ * damped * model_.scales().cost) *
+    return damped > kDampedShare * step_.energy &&
+           std::sqrt(damping * damped * model_.scales().cost) *
                    kHiddenDistance >
                Goal();
   }
-  bool Undamp() {
-    if (damping_ <= model_.solver().min_damping() || was_damped_) return false;
-    damping_ = std::max(damping_ * kExactFactor, model_.solver().min_damping());
-    return true;
-  }
-
-  double Penalty(const Vector& values) const {
-    double sum = 0.0;
-    for (int i = 0; i < values.size(); ++i) {
-      sum += weights_[i] * model_.rows()[i].Violation(values[i]);
-    }
-    return sum;
-  }
-
-  double RelativeViolation(const Vector& values) const {
-    double worst = 0.0;
-    for (int i = 0; i < values.size(); ++i) {
-      const Row& row = model_.rows()[i];
-      if (row.scale > 0.0) {
-        worst = std::max(worst, row.Violation(values[i]) / row.scale);
-      }
-    }
-    return worst;
-  }
-
   // Moves to x + p and returns the merit there, or infinity.
   double Try(const Vector& p) {
     if (!variables_.Plus(x_, p, &trial_x_) || !program_.MoveTo(trial_x_) ||
@@ -246,21 +202,17 @@ class Sqp final : public SubproblemSolver {
       trial_values_.resize(0);
       return kInfinity;
     }
-    // Far along a ray, rounding alone violates the rows by their scale.
-    const double limit =
-        std::max({1.0, kMaxViolationGrowth * RelativeViolation(values_),
-                  kRounding * model_.Length(p)});
-    return RelativeViolation(trial_values_) > limit
-               ? kInfinity
-               : trial_cost_ + Penalty(trial_values_);
+    return merit_.IsTame(values_, trial_values_, model_.Length(p))
+               ? trial_cost_ + merit_.Penalty(trial_values_)
+               : kInfinity;
   }
 
   // Makes the last trial the current point, unless it has no derivatives.
   bool Accept(const Vector& p) {
     const double before = model_.cost();
-    if (!model_.Linearize(cuts_)) {
+    if (!model_.Advance(p, cuts_)) {
       program_.MoveTo(x_);
-      model_.Linearize(cuts_);
+      model_.Advance(-p, cuts_);
       return false;
     }
     x_ = trial_x_;
@@ -271,7 +223,7 @@ class Sqp final : public SubproblemSolver {
 
   // The step again, with the rows' values shifted by the curvature that the
   // trial showed. It follows a bent constraint where the plain step leaves it.
-  bool SecondOrderCorrection(Vector* correction) {
+  bool CorrectToSecondOrder() {
     if (trial_values_.size() == 0 || IsFeasible(trial_values_)) return false;
     Vector shifted = trial_values_;
     for (int i = 0; i < shifted.size(); ++i) {
@@ -282,83 +234,99 @@ class Sqp final : public SubproblemSolver {
                               &corrected) != StepSolver::kSolved) {
       return false;
     }
-    *correction = corrected.p - step_.p;
-    return correction->cwiseProduct(model_.quadratic().metric).squaredNorm() <
-           SquaredLength();
+    corrected.p -= step_.p;
+    if (!(corrected.p.cwiseProduct(model_.quadratic().metric).squaredNorm() <
+          SquaredLength())) {
+      return false;
+    }
+    correction_ = corrected.p;
+    return true;
+  }
+
+  // What the model says of the step, before it is taken.
+  struct Promise {
+    double merit;
+    double penalty;
+    double descent;   // Of the cost, to first order.
+    double decrease;  // Of the merit.
+    double noise;
+    double damped;     // The damping's share of the energy.
+    double stiffness;  // The damping that would have halved the step.
+    bool is_held_back;
+  };
+
+  Promise MakePromise() {
+    merit_.Follow(step_.multipliers);
+    const double square = SquaredLength();
+    Promise promise{};
+    promise.penalty = merit_.Penalty(values_);
+    promise.merit = model_.cost() + promise.penalty;
+    promise.descent = -model_.quadratic().gradient.dot(step_.p);
+    promise.damped = damping_.value() * square;
+    promise.decrease =
+        promise.penalty + promise.descent - (step_.energy - promise.damped) / 2;
+    promise.noise = merit_.Noise();
+    promise.stiffness =
+        square > 0.0 ? std::max(step_.energy, promise.descent) / square : 0.0;
+    promise.is_held_back = IsHeldBack();
+    return promise;
   }
 
   Outcome TakeStep(bool is_last) {
-    // Powell's weights: they follow the multipliers up at once, down slowly.
-    const Vector needed = kWeightMargin * step_.multipliers.cwiseAbs();
-    weights_ = needed.cwiseMax((weights_ + needed) / 2);
-    const double penalty = Penalty(values_);
-    const double merit = model_.cost() + penalty;
-    const double descent = -model_.quadratic().gradient.dot(step_.p);
-    const double square = SquaredLength();
-    const double predicted =
-        penalty + descent - (step_.energy - damping_ * square) / 2;
-    const double noise = model_.MeritNoise(weights_);
-    const double goal = Goal();
-    const bool is_held_back = IsHeldBack();
-    // The damping that would have halved this step.
-    const double stiffness =
-        square > 0.0 ? std::max(step_.energy, descent) / square : 0.0;
-
+    const Promise promise = MakePromise();
     double fraction = 1.0;
     double actual = 0.0;
-    Vector correction = Vector::Zero(step_.p.size());
+    correction_.setZero(step_.p.size());
     const auto succeeds = [&] {
-      const Vector p = fraction * (step_.p + fraction * correction);
-      actual = merit - Try(p);
-      return actual >= kAcceptableRatio * fraction * predicted - noise &&
-             (!is_last || IsFeasible(trial_values_)) && Accept(p);
+      move_ = fraction * (step_.p + fraction * correction_);
+      actual = promise.merit - Try(move_);
+      return actual >= kAcceptableRatio * fraction * promise.decrease -
+                           promise.noise &&
+             (!is_last || IsFeasible(trial_values_)) && Accept(move_);
     };
     was_exact_ = false;
     bool moved = succeeds();
     if (is_last) return moved ? kMoved : kStuck;
-    if (!moved) {
-      if (SecondOrderCorrection(&correction)) {
-        moved = succeeds();
-      } else {
-        correction.setZero();
-      }
-    }
+    if (!moved && CorrectToSecondOrder()) moved = succeeds();
     // Damping turns a step that seeks a lower cost, which is better than
     // shortening it. It has no hold on one that restores feasibility.
-    if (!moved && penalty < descent && stiffness < kMaxDamping &&
-        predicted > noise) {
-      Damp(stiffness * (1.0 / kBacktrack - 1.0));
+    if (!moved && promise.penalty < promise.descent &&
+        promise.stiffness < Damping::kMax && promise.decrease > promise.noise) {
+      damping_.Raise(promise.stiffness * (1.0 / kBacktrack - 1.0));
       if (variables_.Get() != x_) program_.MoveTo(x_);
       return kRejected;
     }
     for (int i = 0; !moved && i < kMaxBacktracks; ++i) {
       fraction *= kBacktrack;
-      if (fraction * predicted <= noise || monitor_.ShouldStop()) break;
+      if (fraction * promise.decrease <= promise.noise || monitor_.ShouldStop())
+        break;
       moved = succeeds();
     }
     if (!moved) return kStuck;
-
-    multipliers_ += fraction * (step_.multipliers - multipliers_);
-    const double error = std::max(std::abs(actual - predicted) - noise, 0.0);
-    was_exact_ = fraction == 1.0 && error <= goal && !is_held_back &&
-                 damping_ * square <= goal && IsFeasible(trial_values_);
-    was_damped_ = false;
-    if (fraction < 1.0 || actual < kPoorRatio * predicted - noise) {
-      Damp(std::min(stiffness / fraction, damping_ / fraction / kBacktrack));
-    } else if (actual > kGoodRatio * predicted - noise) {
-      const double factor =
-          error <= kExactRatioError * predicted ? kExactFactor : kGoodFactor;
-      damping_ = std::max(damping_ * factor,
-                          is_held_back ? model_.solver().min_damping()
-                                       : std::min(damping_, kSmallDamping));
-    }
-    if (error > kInexactRatioError * predicted) NoteInexactStep();
+    Learn(promise, fraction, actual);
     return kMoved;
   }
 
-  void Damp(double damping) {
-    damping_ = std::min(std::max(damping_, damping), kMaxDamping);
-    was_damped_ = true;
+  // From a share of the step that has lowered the merit by `actual`.
+  void Learn(const Promise& promise, double fraction, double actual) {
+    multipliers_ += fraction * (step_.multipliers - multipliers_);
+    const double error =
+        std::max(std::abs(actual - promise.decrease) - promise.noise, 0.0);
+    const double goal = Goal();
+    was_exact_ = fraction == 1.0 && error <= goal && !promise.is_held_back &&
+                 (promise.damped <= goal || IsAtVertex()) &&
+                 IsFeasible(trial_values_);
+    const Damping::Fit fit =
+        Damping::Judge(promise.decrease, actual, promise.noise);
+    if (fraction < 1.0 || fit == Damping::kPoor) {
+      damping_.Raise(
+          std::min(promise.stiffness, damping_.value() / kBacktrack) /
+          fraction);
+    } else {
+      const bool is_safe = model_.IsQuadraticProgram() && !is_at_radius_;
+      damping_.Lower(fit, promise.is_held_back, is_safe);
+    }
+    if (error > kInexactRatioError * promise.decrease) NoteInexactStep();
   }
 
   void NoteInexactStep() {
@@ -387,7 +355,7 @@ class Sqp final : public SubproblemSolver {
     summary.cost = model_.cost();
     summary.cost_change = cost_before - model_.cost();
     summary.step_norm = step_norm;
-    summary.trust_region_radius = 1.0 / damping_;
+    summary.trust_region_radius = 1.0 / damping_.value();
     monitor_.Report(summary);
   }
 
@@ -395,14 +363,18 @@ class Sqp final : public SubproblemSolver {
   Program& program_;
   const Variables& variables_;
   StepMonitor& monitor_;
+  Damping damping_;
+  Merit merit_;
   std::vector<Cut>* cuts_ = nullptr;
 
   Vector x_;
   Vector values_;
   Vector multipliers_;
-  Vector weights_;
+
   Vector travelled_;
   Step step_;
+  Vector correction_;
+  Vector move_;
   Vector trial_x_;
   Vector trial_values_;
   double trial_cost_ = 0.0;
@@ -410,9 +382,8 @@ class Sqp final : public SubproblemSolver {
   bool is_at_radius_ = false;
   double slack_gap_ = 0.0;
   double slack_violation_ = 0.0;
-  double damping_ = kInfinity;
-  bool was_damped_ = false;  // By the last step's failure.
-  bool was_exact_ = false;   // The last step did what the model said.
+
+  bool was_exact_ = false;  // The last step did what the model said.
   int num_inexact_steps_ = 0;
   int num_escapes_ = 0;
 };

@@ -1,0 +1,111 @@
+// What the local model learns by evaluating terms beside the current point.
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "numerics/random.h"
+#include "subproblem/local_model.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+// A term is taken for affine if a move of this share of each variable's length
+// changes its gradients by less than the share below, which allows for
+// differenced gradients. Later evaluations can revoke that.
+constexpr double kAffineProbe = 1e-2;
+constexpr double kAffineChange = 1e-9;
+
+// Cuts of a term that are probed, as its curvature may vanish at some t.
+constexpr int kNumProbedCuts = 3;
+
+}  // namespace
+
+// An affine term needs no Hessian, and its cuts are evaluated once.
+void LocalModel::FindAffineTerms(const std::vector<Cut>& cuts) {
+  std::vector<const Cut*> probed;
+  if (!std::exchange(are_objectives_classified_, true)) {
+    for (const Cut& objective : objectives_) probed.push_back(&objective);
+  }
+  ForEachTerm(cuts, [&](int first, int count) {
+    const auto number = cuts[first].term - program_->constraints().data();
+    if (is_classified_[number]) return;
+    is_classified_[number] = true;
+    const int size = std::min(count, kNumProbedCuts);
+    for (int i = 1; i <= size; ++i) {
+      probed.push_back(&cuts[first + i * count / size - 1]);
+    }
+  });
+  if (probed.empty()) return;
+
+  const Vector x = variables_.Get();
+  Vector step = kAffineProbe * scales_.Lengths();
+  Random random(0);
+  for (double& entry : step) entry *= 1.0 + random.Symmetric() / 2;
+  for (const Bound& bound : bounds_) {
+    const VariableBlock& block = variables_.block(bound.block);
+    if (block.manifold != nullptr || x[bound.coordinate] != bound.limit)
+      continue;
+    double& entry =
+        step[block.offset + bound.coordinate - block.ambient_offset];
+    entry = -bound.sign * std::abs(entry);
+  }
+  Vector moved;
+  if (variables_.Plus(x, step, &moved) && program_->MoveTo(moved)) {
+    for (const Cut* cut : probed) cut->term->is_affine = true;
+    TermEvaluator evaluator = program_->MakeEvaluator();
+    for (const Cut* cut : probed) {
+      if (!cut->term->is_affine) continue;
+      const auto before = cut->channel.sign * cut->expansion.gradient().array();
+      evaluator.Bind(*cut->term);
+      cut->term->is_affine =
+          evaluator.Evaluate(cut->t, TermEvaluator::kJacobian) &&
+          ((evaluator.jacobian()
+                .row(cut->channel.component)
+                .transpose()
+                .array() -
+            before)
+               .abs() <= kAffineChange * before.abs())
+              .all();
+    }
+  }
+  program_->MoveTo(x);
+}
+
+// Where a slope happens to vanish, the bounds or the curvature set the unit.
+Vector LocalModel::UnitLimits(const std::vector<Cut>& cuts) {
+  Vector limits = Vector::Constant(variables_.tangent_size(), kInfinity);
+  for (const Bound& bound : bounds_) {
+    const VariableBlock& block = variables_.block(bound.block);
+    const double width = variables_.upper()[bound.coordinate] -
+                         variables_.lower()[bound.coordinate];
+    if (block.manifold != nullptr || width == 0.0) continue;
+    limits[block.offset + bound.coordinate - block.ambient_offset] = width;
+  }
+  if (is_sparse_ || AreAffine(program_->constraints())) return limits;
+
+  const double one = 1.0;
+  std::vector<CurvedFunction> functions;
+  std::vector<double> scales;
+  ForEachTerm(cuts, [&](int first, int count) {
+    const Term& term = *cuts[first].term;
+    if (term.is_affine || !(term.scale > 0.0)) return;
+    const auto worst = std::max_element(
+        rows().begin() + first, rows().begin() + first + count,
+        [](const Row& a, const Row& b) { return a.value < b.value; });
+    functions.push_back(
+        hessian_.WeightedSum(&cuts[worst - rows().begin()], &one, 1));
+    scales.push_back(term.scale);
+  });
+  std::vector<Patch> patches;
+  DifferenceHessians(program_, functions, scales_.Lengths(), &patches);
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    variables_.ForEachColumn(patches[k].support, [&](int local, int global) {
+      const double bend = std::abs(patches[k].hessian(local, local));
+      limits[global] = std::min(limits[global], std::sqrt(scales[k] / bend));
+    });
+  }
+  return limits;
+}
+
+}  // namespace ceres_sip::internal

@@ -1,0 +1,92 @@
+// The kernels and the factorisations built on them, against Eigen, at every
+// size that ends a loop differently.
+
+#include <boost/test/unit_test.hpp>
+
+#include "numerics/kernels.h"
+#include "numerics/linear_algebra.h"
+#include "support/noise.h"
+
+namespace ceres_sip::test {
+namespace {
+
+using internal::Matrix;
+using internal::Vector;
+
+constexpr int kMaxSize = 37;
+
+void CheckEqual(const Matrix& actual, const Matrix& expected) {
+  BOOST_TEST((actual - expected).norm() <= 1e-13 * (1.0 + expected.norm()));
+}
+
+Matrix Gram(const Matrix& a) { return a.transpose().lazyProduct(a); }
+
+BOOST_AUTO_TEST_SUITE(dense_algebra)
+
+BOOST_AUTO_TEST_CASE(Products) {
+  Noise noise(1);
+  for (int size = 1; size <= kMaxSize; ++size) {
+    for (int count = 0; count <= 9; ++count) {
+      BOOST_TEST_INFO_SCOPE(size << " by " << count);
+      Matrix a = noise.Normals(size, count);
+      const Vector u = noise.Normals(size, 1);
+      const Vector v = noise.Normals(count, 1);
+
+      Vector products(count);
+      internal::MultiplyTransposed(a.data(), size, count, u.data(),
+                                   products.data());
+      CheckEqual(products, a.transpose().lazyProduct(u));
+
+      const int rows = noise.Integer(0, size);
+      Vector sum = u;
+      Vector expected = u;
+      expected.head(rows) = a.topRows(rows).lazyProduct(v);
+      internal::Multiply(a.data(), size, count, v.data(), rows, sum.data());
+      CheckEqual(sum, expected);
+
+      const Matrix updated = a + 3 * u.lazyProduct(v.transpose());
+      internal::AddOuterProduct(3, u.data(), v.data(), size, count, a.data());
+      CheckEqual(a, updated);
+    }
+    Matrix pair = noise.Normals(size, 2);
+    const Matrix rotated = pair.lazyProduct(Matrix{{0.6, -0.8}, {0.8, 0.6}});
+    internal::Rotate(0.6, 0.8, size, &pair(0, 0), &pair(0, 1));
+    CheckEqual(pair, rotated);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(Factors) {
+  Noise noise(2);
+  for (int n = 1; n <= kMaxSize; ++n) {
+    BOOST_TEST_INFO_SCOPE(n);
+    Matrix a = Gram(noise.Normals(3 * n + 3, n));
+    Matrix r;
+    BOOST_TEST_REQUIRE(internal::Cholesky(a, &r));
+    BOOST_TEST(r.isUpperTriangular(0.0));
+    CheckEqual(Gram(r), a);
+    CheckEqual(r.lazyProduct(internal::InvertUpper(r)), Matrix::Identity(n, n));
+
+    const Vector v = noise.Normals(n, 1);
+    Vector solved = r.lazyProduct(v);
+    internal::SolveUpper(r.data(), n, n, solved.data());
+    CheckEqual(solved, v);
+    solved = r.transpose().lazyProduct(v);
+    internal::SolveUpperTransposed(r.data(), n, n, solved.data());
+    CheckEqual(solved, v);
+
+    Matrix rows = noise.Normals(noise.Integer(0, 2 * n), n);
+    rows.col(n / 2).setZero();
+    a += Gram(rows);
+    internal::FoldRows(&rows, &r);
+    BOOST_TEST(r.isUpperTriangular(0.0));
+    CheckEqual(Gram(r), a);
+
+    a(n - 1, n - 1) = -1.0;
+    BOOST_TEST(!internal::Cholesky(a, &r));
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace
+}  // namespace ceres_sip::test
