@@ -1,7 +1,5 @@
 #include "subproblem/packed_rows.h"
 
-#include "numerics/block_kernels.h"
-
 namespace ceres_sip::internal {
 
 void PackedRows::Assign(const Variables& variables, const BlockPattern& pattern,
@@ -30,71 +28,52 @@ void PackedRows::Assign(const Variables& variables, const BlockPattern& pattern,
   }
 }
 
-template <typename Visit>
-void PackedRows::ForEachGroup(Visit visit) const {
-  const double* entries = entries_.data();
-  const int* columns = columns_.data();
-  int first = 0;
-  for (const Group& group : groups_) {
-    // The segments of cubic splines in one, two and three dimensions.
-    WithConstant<4, 8, 12>(group.size, [&](auto size) {
-      using Rows = Eigen::Matrix<double, Eigen::Dynamic, EigenSize(size),
-                                 Eigen::RowMajor>;
-      visit(first, Eigen::Map<const Rows>(entries, group.num_rows, group.size),
-            columns);
-    });
-    first += group.num_rows;
-    entries += group.num_rows * group.size;
-    columns += group.size;
-  }
-}
-
 Vector PackedRows::Multiply(const Vector& p) const {
   Vector result(scales_.size());
-  ForEachGroup([&](int first, const auto& rows, const int* columns) {
-    for (int i = 0; i < rows.rows(); ++i) {
+  double* out = result.data();
+  const double* entry = entries_.data();
+  const int* columns = columns_.data();
+  for (const auto [num_rows, size] : groups_) {
+    for (int i = 0; i < num_rows; ++i, entry += size) {
       double sum = 0.0;
-      for (int j = 0; j < rows.cols(); ++j) sum += rows(i, j) * p[columns[j]];
-      result[first + i] = sum;
+      for (int j = 0; j < size; ++j) sum += entry[j] * p[columns[j]];
+      *out++ = sum;
     }
-  });
+    columns += size;
+  }
   return result;
 }
 
 void PackedRows::AddTransposed(const Vector& weights, Vector* sum) const {
-  ForEachGroup([&](int first, const auto& rows, const int* columns) {
-    for (int i = 0; i < rows.rows(); ++i) {
-      const double weight = weights[first + i];
-      for (int j = 0; j < rows.cols(); ++j) {
-        (*sum)[columns[j]] += weight * rows(i, j);
-      }
+  const double* weight = weights.data();
+  const double* entry = entries_.data();
+  const int* columns = columns_.data();
+  for (const auto [num_rows, size] : groups_) {
+    for (int i = 0; i < num_rows; ++i, entry += size, ++weight) {
+      for (int j = 0; j < size; ++j) (*sum)[columns[j]] += *weight * entry[j];
     }
-  });
+    columns += size;
+  }
 }
 
 void PackedRows::AddGram(const Vector& weights, Vector* matrix) const {
+  const double* weight = weights.data();
+  const double* entry = entries_.data();
   const BlockPattern::Place* place = places_.data();
-  std::vector<double> storage;
-  ForEachGroup([&](int first, const auto& rows, const int* /*columns*/) {
-    constexpr int kSize = std::decay_t<decltype(rows)>::ColsAtCompileTime;
-    const auto size = rows.cols();
-    const auto* end = place + size * (size + 1) / 2;
-    if (weights.segment(first, rows.rows()).isZero(0.0)) {
-      place = end;
-      return;
-    }
-    storage.assign(size * size, 0.0);
-    Eigen::Map<Eigen::Matrix<double, kSize, kSize>> local(storage.data(), size,
-                                                          size);
-    for (int i = 0; i < rows.rows(); ++i) {
-      const double weight = weights[first + i];
-      for (int j = 0; j < size && weight != 0.0; ++j) {
-        local.col(j) += weight * rows(i, j) * rows.row(i).transpose();
+  std::vector<double> local;
+  for (const auto [num_rows, size] : groups_) {
+    local.assign(size * size, 0.0);
+    for (int i = 0; i < num_rows; ++i, entry += size, ++weight) {
+      for (int j = 0; j < size && *weight != 0.0; ++j) {
+        const double factor = *weight * entry[j];
+        double* line = &local[j * size];
+        for (int k = 0; k < size; ++k) line[k] += factor * entry[k];
       }
     }
-    for (; place != end; ++place)
-      (*matrix)[place->value] += storage[place->local];
-  });
+    for (int k = size * (size + 1) / 2; k > 0; --k, ++place) {
+      (*matrix)[place->value] += local[place->local];
+    }
+  }
 }
 
 }  // namespace ceres_sip::internal

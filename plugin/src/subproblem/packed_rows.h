@@ -35,10 +35,6 @@ class PackedRows {
     int size;
   };
 
-  // visit(the number of its first row, its rows, their columns in A)
-  template <typename Visit>
-  void ForEachGroup(Visit visit) const;
-
   std::vector<Group> groups_;
   std::vector<double> entries_;
   std::vector<int> columns_;                 // Once for each group.
