@@ -11,7 +11,8 @@ namespace {
 // Every solve is repeated for this long in all, to outlast a busy spell of the
 // machine.
 constexpr double kLeastSeconds = 0.2;
-// The first run of a turn inherits the heap and caches of another solver.
+// The first run of a turn finds the heap and caches cold, or set up for another
+// solver.
 constexpr int kLeastRunsInTurn = 2;
 // A solver that needs more for each turn misses the last turns, which keeps the
 // wait short.
@@ -71,11 +72,12 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
                                kPatienceInSeconds * num_turns);
   for (int turn = 0; turn < num_turns; ++turn) {
     for (std::size_t i = 0; i < contenders.size(); ++i) {
+      if (patience[i] <= 0.0) continue;
       const Stopwatch watch;
       if (turn == 0) answers.push_back(FirstRun(contenders[i]));
       for (int runs = turn == 0 ? 1 : 0;
-           watch.Seconds() <
-           (runs < kLeastRunsInTurn ? patience[i] : kLeastSeconds / num_turns);
+           runs < kLeastRunsInTurn ||
+           watch.Seconds() < kLeastSeconds / num_turns;
            ++runs) {
         RunAgain(contenders[i], turn, &answers[i]);
       }

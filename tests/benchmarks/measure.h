@@ -62,12 +62,12 @@ struct Contender {
   std::function<Answer()> solve;  // Starts afresh and times itself.
 };
 
+inline constexpr int kNumTurns = 5;  // Spans several busy spells.
+
 // Runs the solvers in alternation, so that a busy spell of the machine slows
 // them alike, and keeps the least times of each. A quick one runs many times in
-// a turn, and a very slow one only once in all. Memory is how far the first run
-// raises the peak resident size (Linux's VmHWM), less the code that it pages
-// in.
-inline constexpr int kNumTurns = 5;  // Spans several busy spells.
+// a turn, and a very slow one misses turns. Memory is how far the first run
+// raises the peak resident size (Linux's VmHWM), less the code paged in.
 std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
                                   int num_turns = kNumTurns);
 
