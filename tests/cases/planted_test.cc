@@ -2,6 +2,7 @@
 
 #include <boost/test/unit_test.hpp>
 #include <cstdlib>
+#include <initializer_list>
 
 #include "support/general_problem.h"
 
@@ -30,6 +31,13 @@ double SolveMany(SubproblemSolverType solver, int usual_count) {
   return 1.0 * num_solved / count;
 }
 
+void CheckSolved(std::initializer_list<int> seeds) {
+  for (const int seed : seeds) {
+    const PlantedResult result = SolvePlanted(seed, TightOptions());
+    BOOST_TEST(result.verdict == PlantedResult::kSolved, result.description);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE(planted)
 
 BOOST_AUTO_TEST_CASE(DefaultSolver) {
@@ -38,11 +46,14 @@ BOOST_AUTO_TEST_CASE(DefaultSolver) {
 // Their costs are linear, and finitely many cuts leave rays along which they
 // seem to fall.
 BOOST_AUTO_TEST_CASE(UnboundedOptimalSets) {
-  for (const int seed : {55, 3664, 4757, 7016, 8879}) {
-    const PlantedResult result = SolvePlanted(seed, TightOptions());
-    BOOST_TEST(result.verdict == PlantedResult::kSolved, result.description);
-  }
+  CheckSolved({55, 3664, 4757, 7016, 8879});
 }
+
+// A peak lies about one grid spacing from others, in a corner of a simplex.
+BOOST_AUTO_TEST_CASE(CrowdedPeaks) { CheckSolved({6659}); }
+
+// Only the thorough search sees one of the peaks.
+BOOST_AUTO_TEST_CASE(OverlookedPeak) { CheckSolved({3783}); }
 
 BOOST_AUTO_TEST_CASE(SparseSqp) {
   BOOST_TEST(SolveMany(SPARSE_SQP, 100) >= 0.9);

@@ -280,6 +280,9 @@ bool ExchangeLoop::Confirm() {
     const double gap =
         std::max(optimality_.gap + checked.cost - iterate_.cost,
                  WorthOfViolations(program_, checked, optimality_.active));
+    if (!margins_.IsWithin(checked) || gap > optimality_.allowed) {
+      RememberOverlookedPeaks(checked);
+    }
     Adopt(std::move(checked));
     if (iterate_.status == SearchStatus::kUnresolved) {
       EndHere(NO_CONVERGENCE, DescribeUnresolved(program_, iterate_, options_));

@@ -69,6 +69,7 @@ class ExchangeLoop {
   bool IsWorthTheDistance(const Iterate& trial);
   double NoiseAt(const Term& term, const Iterate& trial) const;
   bool Retreat(Iterate* trial);
+  void RememberOverlookedPeaks(const Iterate& checked);
   void ReactToHiddenFault(const Iterate& checked);
   void StopIfUnbounded();
   void ReactToStall();

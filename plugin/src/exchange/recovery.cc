@@ -296,6 +296,21 @@ bool ExchangeLoop::Retreat(Iterate* trial) {
   return false;
 }
 
+// What one regular search has missed the next may miss again, once its cut is
+// dropped, and the loop would cycle.
+void ExchangeLoop::RememberOverlookedPeaks(const Iterate& checked) {
+  for (int i = 0; i < static_cast<int>(checked.results.size()); ++i) {
+    const Term& term = program_.constraints()[i];
+    const double known =
+        std::max(iterate_.Excess(term, iterate_.Worst(i)), 0.0);
+    if (method_ == ADAPTIVE_REFINED_EXCHANGE &&
+        checked.Excess(term, checked.Worst(i)) > 2 * known + term.noise()) {
+      surveyor_.Remember(i, checked.results[i].peaks.front());
+      working_set_.StopDropping();
+    }
+  }
+}
+
 // A thorough search or a proof found g undefined at an accepted point. Searches
 // look there from now on, and the solve goes back to its start.
 void ExchangeLoop::ReactToHiddenFault(const Iterate& checked) {

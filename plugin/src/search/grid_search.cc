@@ -32,10 +32,13 @@ constexpr double kRandomStartsPerSample = 4.0 / 16384;
 // So do ascents from its highest nodes, where two peaks share one grid maximum.
 constexpr int kHighStartsPerDimension = 16;
 
-// A peak can have a twin closer than the grid's spacing. Ascents start around
-// each known one, at distances that shrink by this ratio.
-constexpr int kNumTwinStarts = 24;
-constexpr double kTwinRatio = 0.9;
+// The grid tells two peaks apart only if they are a few spacings apart. So
+// ascents start around each peak that comes this near to the threshold, as a
+// share of g's range, from this many spacings inwards by a ratio.
+constexpr double kTwinDepth = 1e-2;
+constexpr double kFarthestTwin = 4;
+constexpr double kTwinRatio = 0.92;
+constexpr int kNumTwinStarts = 48;
 
 // A point this far out projects onto a corner or an edge.
 constexpr double kFarOutside = 20;
@@ -211,62 +214,96 @@ void AddStart(Slice* slice, const Point& y, std::vector<Start>* starts) {
   }
 }
 
+std::vector<Start> RandomStarts(Slice* slice, Random* random) {
+  const Domain& domain = slice->domain();
+  const int k = domain.dimension();
+  const double count =
+      kRandomStartsPerSample * slice->request().min_num_samples * (k << k);
+  std::vector<Start> starts;
+  for (int i = 0; i < count; ++i) {
+    Point y = RandomPoint(domain, random);
+    // The chart gives little room to a polytope's corners.
+    if (i % 2 == 1) {
+      const Point corner =
+          domain.Project(kFarOutside * RandomPoint(domain, random));
+      y += std::sqrt(std::abs(random->Symmetric())) * (corner - y);
+    }
+    AddStart(slice, y, &starts);
+  }
+  return starts;
+}
+
+std::vector<Start> TwinStarts(Slice* slice, std::vector<Peak> peaks,
+                              Random* random) {
+  const Domain& domain = slice->domain();
+  const SearchRequest& request = slice->request();
+  KeepHighest(request.max_num_peaks, &peaks);
+  std::vector<Start> starts;
+  for (const Peak& peak : peaks) {
+    if (peak.value < request.threshold - kTwinDepth * slice->range()) break;
+    const Point y = domain.ToChart(peak.t);
+    double distance = kFarthestTwin * peak.width;
+    for (int i = 0; i < kNumTwinStarts; ++i, distance *= kTwinRatio) {
+      AddStart(slice,
+               domain.Project(y + distance * RandomPoint(domain, random)),
+               &starts);
+    }
+  }
+  return starts;
+}
+
+// The distinct peaks that ascents have reached.
+class Summits {
+ public:
+  Summits(Slice* slice, double width, std::vector<Peak>* peaks)
+      : slice_(slice), width_(width), peaks_(*peaks) {}
+
+  void ClimbFrom(const std::vector<Start>& starts) {
+    for (const Start& start : starts) {
+      if (!slice_->ok()) return;
+      const Summit top = Ascend(slice_, start.channel, start.summit, width_);
+      const Peak peak{slice_->domain().ToIndex(top.y), start.channel, top.value,
+                      width_};
+      std::size_t i = 0;
+      while (i < places_.size() &&
+             !(peaks_[i].channel == peak.channel &&
+               (places_[i] - top.y).norm() < kSamePeak * width_)) {
+        ++i;
+      }
+      if (i == places_.size()) {
+        places_.push_back(top.y);
+        peaks_.push_back(peak);
+      } else if (peak.value > peaks_[i].value) {
+        peaks_[i] = peak;
+      }
+    }
+  }
+
+ private:
+  Slice* slice_;
+  double width_;
+  std::vector<Peak>& peaks_;
+  std::vector<Point> places_;
+};
+
 }  // namespace
 
 void SearchGrid(Slice* slice, std::vector<Peak>* peaks) {
-  const Domain& domain = slice->domain();
   const SearchRequest& request = slice->request();
   Random random(request.seed);
   const std::vector<int> counts = AxisCounts(slice, &random);
-  const double width = 2.0 / *std::max_element(counts.begin(), counts.end());
+  Summits summits(slice, 2.0 / *std::max_element(counts.begin(), counts.end()),
+                  peaks);
 
   std::vector<Start> starts = GridMaxima(slice, counts, &random);
   SelectStarts(request, &starts);
   for (const Point& t : request.starts) {
-    const Point y = domain.ToChart(t);
-    AddStart(slice, y, &starts);
-    double distance = width;
-    for (int i = 0; request.is_thorough && i < kNumTwinStarts; ++i) {
-      AddStart(slice,
-               domain.Project(y + distance * RandomPoint(domain, &random)),
-               &starts);
-      distance *= kTwinRatio;
-    }
+    AddStart(slice, slice->domain().ToChart(t), &starts);
   }
-  const int k = domain.dimension();
-  const double num_random =
-      request.is_thorough
-          ? kRandomStartsPerSample * request.min_num_samples * (k << k)
-          : 0.0;
-  for (int i = 0; i < num_random; ++i) {
-    Point y = RandomPoint(domain, &random);
-    // The chart gives little room to a polytope's corners.
-    if (i % 2 == 1) {
-      const Point corner =
-          domain.Project(kFarOutside * RandomPoint(domain, &random));
-      y += std::sqrt(std::abs(random.Symmetric())) * (corner - y);
-    }
-    AddStart(slice, y, &starts);
-  }
-
-  std::vector<Point> found;
-  for (const Start& start : starts) {
-    if (!slice->ok()) return;
-    const Summit top = Ascend(slice, start.channel, start.summit, width);
-    const Peak peak{domain.ToIndex(top.y), start.channel, top.value, width};
-    std::size_t i = 0;
-    while (i < found.size() &&
-           !((*peaks)[i].channel == peak.channel &&
-             (found[i] - top.y).norm() < kSamePeak * width)) {
-      ++i;
-    }
-    if (i == found.size()) {
-      found.push_back(top.y);
-      peaks->push_back(peak);
-    } else if (peak.value > (*peaks)[i].value) {
-      (*peaks)[i] = peak;
-    }
-  }
+  summits.ClimbFrom(starts);
+  if (!request.is_thorough) return;
+  summits.ClimbFrom(RandomStarts(slice, &random));
+  if (slice->ok()) summits.ClimbFrom(TwinStarts(slice, *peaks, &random));
 }
 
 }  // namespace ceres_sip::internal

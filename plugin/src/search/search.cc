@@ -1,7 +1,5 @@
 #include "search/search.h"
 
-#include <algorithm>
-
 #include "search/grid_search.h"
 #include "search/interval_search.h"
 
@@ -36,12 +34,7 @@ SearchResult Search(TermEvaluator* evaluator, const SearchRequest& request) {
   result.trouble_t = slice.trouble_t();
   result.range = slice.range();
   if (!slice.ok()) peaks.clear();
-  if (peaks.size() > 1) {
-    std::stable_sort(
-        peaks.begin(), peaks.end(),
-        [](const Peak& a, const Peak& b) { return a.value > b.value; });
-  }
-  peaks.resize(std::min<std::size_t>(peaks.size(), request.max_num_peaks));
+  KeepHighest(request.max_num_peaks, &peaks);
   return result;
 }
 

@@ -30,6 +30,16 @@ constexpr double kLargestRange = 1e99;
 
 }  // namespace
 
+void KeepHighest(int count, std::vector<Peak>* peaks) {
+  const auto is_higher = [](const Peak& a, const Peak& b) {
+    return a.value > b.value;
+  };
+  if (!std::is_sorted(peaks->begin(), peaks->end(), is_higher)) {
+    std::stable_sort(peaks->begin(), peaks->end(), is_higher);
+  }
+  peaks->resize(std::min<std::size_t>(peaks->size(), count));
+}
+
 Slice::Slice(TermEvaluator* evaluator, const SearchRequest& request)
     : evaluator_(evaluator), request_(request), scratch_(num_values()) {}
 

@@ -17,6 +17,9 @@ struct Peak {
   double width = 1.0;
 };
 
+// Sorts the peaks, the highest first, and drops all but `count`.
+void KeepHighest(int count, std::vector<Peak>* peaks);
+
 // What one search of one term is to do.
 struct SearchRequest {
   // Values above this matter. Those below are located with less care.
