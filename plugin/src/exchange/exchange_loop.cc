@@ -79,6 +79,7 @@ Outcome ExchangeLoop::Solve(const std::vector<Cut>& warm) {
     StopIfOutOfLimits();
     ReactToStall();
     if (is_accepted) UpdateWorkingSet();
+    if (is_accepted) TakeShortcut();
   }
   return Finish();
 }
@@ -97,6 +98,7 @@ void ExchangeLoop::Start(const std::vector<Cut>& warm) {
     return;
   }
   first_x_ = first.x;
+  first_cost_ = first.cost;
   model_.NoteCost(first.cost);
   first.promised_levels = program_.levels();
   if (!sufficient_level_) run_.summary.initial_cost = first.cost;
@@ -304,7 +306,8 @@ bool ExchangeLoop::Confirm() {
 
   if (options_.strictly_feasible) {
     if (!tolerant_) tolerant_ = Here(CONVERGENCE, "");
-    if (margins_.TightenForStrictness(iterate_, optimality_)) {
+    if (margins_.TightenForStrictness(iterate_, optimality_) ||
+        margins_.NarrowIfCostly(optimality_)) {
       progress_.Restart();
       return false;
     }

@@ -71,8 +71,10 @@ class ExchangeLoop {
   bool Retreat(Iterate* trial);
   void RememberOverlookedPeaks(const Iterate& checked);
   void ReactToHiddenFault(const Iterate& checked);
+  bool IsFallingForEver();
   void StopIfUnbounded();
   void ReactToStall();
+  void TakeShortcut();
 
   Run& run_;
   const Solver::Options& options_;
@@ -102,8 +104,10 @@ class ExchangeLoop {
   int num_rounds_ = 0;
 
   int num_restorations_ = 0;
+  int num_far_falls_ = 0;
   bool is_warm_ = false;
   Vector first_x_;
+  double first_cost_ = 0.0;
   std::optional<Scales> first_scales_;
   // The optimum within the tolerance, in case strictness cannot be had.
   std::optional<Outcome> tolerant_;

@@ -79,6 +79,14 @@ bool Margins::TightenForStrictness(const Iterate& iterate,
   return has_changed;
 }
 
+bool Margins::NarrowIfCostly(const Optimality& optimality) {
+  double cost = 0.0;
+  for (const Cut& cut : optimality.active) {
+    cost += cut.multiplier * std::max(cut.term->margin, 0.0);
+  }
+  return cost > optimality.allowed && Narrow();
+}
+
 bool Margins::TightenAgainstNoise(const Iterate& iterate) {
   bool has_changed = false;
   for (std::size_t i = 0; i < terms_.size(); ++i) {

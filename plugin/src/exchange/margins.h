@@ -24,6 +24,8 @@ class Margins {
   // doubt, by as little as rounding and the cost allow. False if none is new.
   bool TightenForStrictness(const Iterate& iterate,
                             const Optimality& optimality);
+  // The margins were priced before they took effect, perhaps too low.
+  bool NarrowIfCostly(const Optimality& optimality);
   // Tightens those whose rounding error reaches past the tolerance.
   bool TightenAgainstNoise(const Iterate& iterate);
   // For an interior thinner than the margins. False if they are at rounding.

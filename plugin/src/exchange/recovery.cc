@@ -43,6 +43,8 @@ constexpr double kInflation = 100;
 constexpr double kUnboundedLength = 1e15;
 // Its last fall must be this many times what violation and rounding explain.
 constexpr double kBeyondDoubt = 1e5;
+// Failing that, it must fall in more rounds on end than an optimum takes.
+constexpr int kMinFarFalls = 15;
 
 // Rounds without a change, or without a record, after which the loop gives up.
 // Before that it stops dropping cuts, which ends any cycle.
@@ -178,7 +180,7 @@ void ExchangeLoop::ReactToConflict(const Outcome& least, double tolerance) {
     // Only a local trap: start again from the feasible point, with its cuts.
     program_.MoveTo(progress_.best().x);
   } else if (least.type == CONVERGENCE && iterate_.is_thorough &&
-             iterate_.violation - least.gap > tolerance) {
+             !active_.empty() && iterate_.violation - least.gap > tolerance) {
     EndHere(INFEASIBLE, DescribeConflict(program_, iterate_, active_));
   } else {
     StopIfOutOfLimits();
@@ -333,14 +335,26 @@ void ExchangeLoop::ReactToHiddenFault(const Iterate& checked) {
   progress_.Note(iterate_, margins_.IsFeasible(iterate_), 0.0, {});
 }
 
-void ExchangeLoop::StopIfUnbounded() {
-  if (outcome_ || status_ != SubproblemSolver::kRanAway || !first_scales_ ||
-      last_decrease_ < first_scales_->cost || radius_ <= kFirstRadius ||
-      kBeyondDoubt * Bought(iterate_) > last_decrease_ ||
-      (iterate_.x - first_x_).norm() <
-          kUnboundedLength * first_scales_->units.norm()) {
-    return;
+bool ExchangeLoop::IsFallingForEver() {
+  const bool is_far = first_scales_ && last_decrease_ >= first_scales_->cost &&
+                      (iterate_.x - first_x_).norm() >=
+                          kUnboundedLength * first_scales_->units.norm();
+  if (!is_far || program_.objectives().empty()) {
+    num_far_falls_ = 0;
+    return false;
   }
+  const double doubt = kBeyondDoubt * Bought(iterate_);
+  if (status_ == SubproblemSolver::kRanAway && radius_ > kFirstRadius &&
+      doubt <= last_decrease_) {
+    return true;
+  }
+  // Rounding out here may slow the steps to a crawl.
+  return first_cost_ - iterate_.cost >= doubt &&
+         ++num_far_falls_ >= kMinFarFalls;
+}
+
+void ExchangeLoop::StopIfUnbounded() {
+  if (outcome_ || !IsFallingForEver()) return;
   if (progress_.has_feasible() || num_restorations_ > 0) {
     return EndHere(UNBOUNDED,
                    "The cost falls without limit along points that satisfy the "
@@ -350,6 +364,16 @@ void ExchangeLoop::StopIfUnbounded() {
   program_.MoveTo(first_x_);
   RestoreFeasibility();
   if (!outcome_) program_.MoveTo(iterate_.x);
+}
+
+// The next subproblem starts where the stop test has found a lower cost.
+void ExchangeLoop::TakeShortcut() {
+  const Vector step = std::exchange(optimality_.shortcut, Vector());
+  if (outcome_ || step.size() == 0) return;
+  Vector x;
+  if (!program_.variables().Plus(iterate_.x, step, &x) || !program_.MoveTo(x)) {
+    program_.MoveTo(iterate_.x);
+  }
 }
 
 void ExchangeLoop::ReactToStall() {

@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "exchange/trial_steps.h"
 #include "model/cut_evaluator.h"
 
 namespace ceres_sip::internal {
@@ -27,20 +28,21 @@ constexpr double kHiddenGain = 1e6;
 constexpr double kMaxDepth = 0.02;
 
 // After a stall: the damping that hides only the noise of differenced
-// derivatives, and the lengths at which the undamped step is tried.
+// derivatives.
 constexpr double kStalledDamping = 1e-9;
-constexpr int kNumTrials = 24;
-constexpr double kTrialRatio = 0.25;
 
 // Long enough to meet other rounding, short enough to add no truncation.
 constexpr double kLongerStep = 7;
 
 // A step that owes this share of its energy to the damping may run along a
-// valley too flat for the factorisation. It is tried at up to 1e12 times its
-// length.
+// valley too flat for the factorisation.
 constexpr double kDampedShare = 0.25;
-constexpr int kNumStretches = 20;
+// A step along the active rows may meet further ones, which then join them.
+constexpr int kMaxTangentSolves = 3;
 
+// While the loop makes progress, the peaks lie close to the models' cuts, and
+// adding them seldom shrinks the gap by more than this factor.
+constexpr double kMaxGainOfPeaks = 10;
 // Scouting goes on while it halves the gap within this many tries. Each try
 // halves the distance between cuts, and so quarters what lies between them.
 constexpr int kScoutingPatience = 4;
@@ -75,14 +77,15 @@ bool ActiveGradientsHold(const Program& program, const Vector& multipliers,
 
 // A differenced gradient is as noisy as g is. The change that a longer step
 // makes is an error in r, worth about its square in the problem's units.
-double WorthOfDifferences(const LocalModel& model,
-                          const std::vector<Cut>& cuts) {
+double WorthOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
+                          const Vector& multipliers) {
   const Variables& variables = model.program().variables();
   TermEvaluator evaluator = model.program().MakeEvaluator();
   evaluator.ScaleSteps(kLongerStep);
   Vector error;
-  for (const Cut& cut : cuts) {
-    if (cut.multiplier == 0.0 || cut.term->function->has_exact_derivatives())
+  for (std::size_t i = 0; i < cuts.size(); ++i) {
+    const Cut& cut = cuts[i];
+    if (multipliers[i] == 0.0 || cut.term->function->has_exact_derivatives())
       continue;
     if (error.size() == 0) error.setZero(variables.tangent_size());
     evaluator.Bind(*cut.term);
@@ -93,7 +96,7 @@ double WorthOfDifferences(const LocalModel& model,
         change.support,
         cut.channel.sign * evaluator.jacobian().row(cut.channel.component) -
             cut.expansion.gradient().transpose());
-    AddGradient(variables, change, cut.multiplier, &error);
+    AddGradient(variables, change, multipliers[i], &error);
   }
   return error.size() == 0
              ? 0.0
@@ -124,23 +127,30 @@ class StopTest {
   Optimality Judge() {
     result_ = Optimality();
     objection_.resize(0);
+    model_.CountLossCurvature(true);
+    // Gauss-Newton overrates what is left where large residuals make up for a
+    // singular Jacobian.
+    if (has_stalled_) model_.hessian().IncludeResiduals();
     if (!Linearize() || !MeasureGap(model_.solver().min_damping()))
       return result_;
     objection_ = step_.p;
     if (!CountHiddenGain()) return {};
-    if (FindsDescentBeyond()) return result_;
+    if ((result_.holds() || has_stalled_) && FindsDescentBeyond())
+      return result_;
     if (has_stalled_ && !result_.holds() && !ForgiveNoise()) return result_;
     if (result_.holds() &&
         !ActiveGradientsHold(program_, step_.multipliers, &cuts_)) {
       return {};
     }
     result_.active.reserve((step_.multipliers.array() != 0.0).count());
-    for (const Cut& cut : cuts_) {
-      if (cut.multiplier != 0.0) result_.active.push_back(cut.Bare());
+    for (std::size_t i = 0; i < cuts_.size(); ++i) {
+      if (step_.multipliers[i] == 0.0) continue;
+      result_.active.emplace_back(cuts_[i].Bare()).multiplier =
+          step_.multipliers[i];
     }
     result_.gap = std::max(
         {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
-         WorthOfDifferences(model_, cuts_)});
+         WorthOfDifferences(model_, cuts_, step_.multipliers)});
     return result_;
   }
 
@@ -149,7 +159,10 @@ class StopTest {
   bool CutOffObjection(const Scout& scout) {
     if (objection_.size() == 0) return false;
     std::vector<Cut> violated;
-    if (MoveBy(objection_)) violated = scout();
+    Vector moved;
+    if (program_.variables().Plus(iterate_.x, objection_, &moved) &&
+        program_.MoveTo(moved))
+      violated = scout();
     program_.MoveTo(iterate_.x);
     return Add(std::move(violated));
   }
@@ -158,9 +171,6 @@ class StopTest {
   bool Linearize() {
     if (!model_.Prepare(&cuts_)) return false;
     guess_ = model_.Multipliers(cuts_);
-    // Gauss-Newton overrates what is left where large residuals make up for a
-    // singular Jacobian.
-    if (has_stalled_) model_.hessian().IncludeResiduals();
     model_.UpdateCurvature(cuts_, guess_);
     // Violations within the tolerance may contradict one another, and are
     // accounted for apart.
@@ -183,8 +193,7 @@ class StopTest {
       return false;
     }
     const Vector& multipliers = step_.multipliers;
-    for (std::size_t i = 0; i < cuts_.size(); ++i)
-      cuts_[i].multiplier = multipliers[i];
+
     result_.allowed = kSafety * model_.AllowedGap(multipliers);
     result_.gap = std::max(
         step_.gap + multipliers.cwiseProduct(values_ - satisfied_).lpNorm<1>(),
@@ -207,82 +216,76 @@ class StopTest {
     return !model_.BecomeDense();
   }
 
-  // Looks for a fall of the cost beyond a step that the damping has ended, at
-  // no more violation than is accepted.
+  bool IsDamped(const Step& step) const {
+    return model_.solver().min_damping() *
+               step.p.cwiseProduct(model_.quadratic().metric).squaredNorm() >
+           kDampedShare * step.energy;
+  }
+
+  // The step without its part that closes the active rows' slack, which could
+  // not be stretched. False if it cannot be found.
+  bool FindTangent(Step* tangent) {
+    *tangent = step_;
+    Vector values = satisfied_;
+    for (int i = 0; i < kMaxTangentSolves; ++i) {
+      const auto is_active = tangent->multipliers.array() != 0.0;
+
+      if ((!is_active || values.array() == 0.0).all()) break;
+      values = is_active.select(0.0, values);
+      if (model_.solver().Solve(model_.quadratic(), values,
+                                kAccuracy * result_.allowed,
+                                tangent) != StepSolver::kSolved) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  // H may overrate the curvature, by its damping or as Gauss-Newton's can. The
+  // cost then goes on falling beyond the step.
   bool FindsDescentBeyond() {
-    const double damped =
-        model_.solver().min_damping() *
-        step_.p.cwiseProduct(model_.quadratic().metric).squaredNorm();
     const bool counts_as_zero =
         program_.IsLeastSquares() &&
         kSafety * std::abs(model_.cost()) <= result_.allowed;
-    if (damped <= kDampedShare * step_.energy || counts_as_zero) return false;
+    const bool is_vertex =
+        !model_.is_sparse() &&
+        (step_.multipliers.array() != 0.0).count() == step_.p.size();
+    Step tangent;
+    if (counts_as_zero || is_vertex || !FindTangent(&tangent)) return false;
 
-    const double noise = model_.MeritNoise(step_.multipliers);
-    double best = 0.0;
-    Vector p = step_.p;
-    for (int i = 0; i < kNumStretches; ++i) {
-      p /= kTrialRatio;
-      const Trial trial = Try(p);
-      if (!trial.is_feasible || trial.gain < best - noise) break;
-      // The cost's summands grow along the way, and their rounding with them.
-      const double gain =
-          trial.gain - noise -
-          kRounding * model_.quadratic().gradient.cwiseProduct(p).lpNorm<1>();
-      if (gain <= best) continue;
-      best = gain;
-      if (result_.holds()) objection_ = p;
-    }
-    program_.MoveTo(iterate_.x);
-    result_.gap = std::max(result_.gap, best);
-    return best > result_.allowed;
+    const Descent descent =
+        DescentBeyond(&model_, cuts_, tangent, result_.allowed);
+    result_.gap = std::max(result_.gap, descent.gain);
+    if (descent.gain <= result_.allowed) return false;
+    if (step_.gap <= result_.allowed) objection_ = descent.p;
+    if (!IsDamped(tangent)) result_.shortcut = descent.p;
+    return true;
   }
 
   // If the step gains nothing at any length, its promise came from noise in
-  // the derivatives. False if it does gain.
+  // the derivatives, or ended at the knee of a loss, where Gauss-Newton's
+  // curvature sets in. False if it does gain.
   bool ForgiveNoise() {
-    double best = 0.0;
-    Vector p = step_.p;
-    for (int i = 0; i < kNumTrials; ++i, p *= kTrialRatio) {
-      best = std::max(best, Try(p).gain);
-    }
-    program_.MoveTo(iterate_.x);
-    if (best > kSafety * result_.allowed || !MeasureGap(kStalledDamping))
+    const Descent descent = DescentWithin(&model_, cuts_, step_);
+    if (descent.gain > kSafety * result_.allowed) {
+      result_.shortcut = descent.p;
       return false;
+    }
+    if (model_.CountLossCurvature(false)) {
+      model_.hessian().IncludeResiduals(false);
+      if (!Linearize()) return false;
+    }
+    if (!MeasureGap(kStalledDamping)) return false;
     result_.allowed =
         std::max(result_.allowed, model_.StalledGap(step_.multipliers));
     return true;
   }
 
-  struct Trial {
-    double gain = -kInfinity;  // The fall of cost + sum |multiplier| violation.
-    bool is_feasible = false;  // No violation grew by more than is accepted.
-  };
-
-  // Leaves the program at the trial point.
-  Trial Try(const Vector& p) {
-    double cost = 0.0;
-    Vector values;
-    if (!MoveBy(p) || !model_.Evaluate(cuts_, &cost, &values)) return {};
-    bool is_feasible = true;
-    for (int i = 0; i < values.size(); ++i) {
-      const Row& row = model_.rows()[i];
-      const double added = row.Violation(values[i]) - row.Violation(row.value);
-      is_feasible = is_feasible && added <= row.tolerance;
-      cost += std::abs(step_.multipliers[i]) * added;
-    }
-    return {model_.cost() - cost, is_feasible};
-  }
-
-  bool MoveBy(const Vector& p) {
-    Vector moved;
-    return program_.variables().Plus(iterate_.x, p, &moved) &&
-           program_.MoveTo(moved);
-  }
-
   LocalModel& model_;
   Program& program_;
   const Iterate& iterate_;
+  // They keep the subproblem's multipliers, which weigh the curvature. The
+  // test's own may come from a far step, on cuts that are slack here.
   std::vector<Cut> cuts_;
   bool has_stalled_;
 
@@ -346,9 +349,13 @@ Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
         return std::isnan(cut.expansion.value);
       });
   model->ForgetExtrapolation();
+
   StopTest test(model, iterate, std::move(cuts), has_stalled);
   if (tries_without_peaks) {
-    if (Optimality result = test.Judge(); result.holds()) return result;
+    Optimality result = test.Judge();
+    const bool is_hopeless = !scout && std::isfinite(result.gap) &&
+                             result.gap > kMaxGainOfPeaks * result.allowed;
+    if (result.holds() || is_hopeless) return result;
   }
   test.Add(HighPeaks(&model->program(), iterate));
   Optimality result = test.Judge();

@@ -23,6 +23,8 @@ struct Optimality {
   double gap = kInfinity;
   double allowed = 0.0;
   std::vector<Cut> active;  // The cuts with a multiplier.
+  // A step to a better point that the subproblem would only creep towards.
+  Vector shortcut;
   // H could not be factored.
   bool is_untestable = false;
 

@@ -231,6 +231,7 @@ void WorkingSet::AppendIfNew(Cut cut, std::size_t first) {
     cuts_.push_back(std::move(cut));
   } else {
     same->multiplier += cut.multiplier;
+    same->is_at_peak = true;
     same->num_idle_rounds =
         std::min(same->num_idle_rounds, cut.num_idle_rounds);
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "ceres/cost_function.h"
 #include "ceres/loss_function.h"
@@ -119,6 +120,23 @@ bool Residuals::Cost(double* cost) const {
   });
 }
 
+bool Residuals::CountLossCurvature(bool counts) {
+  return std::exchange(counts_loss_curvature_, counts) != counts &&
+         std::any_of(blocks_.begin(), blocks_.end(),
+                     [](const Block& block) { return block.loss != nullptr; });
+}
+
+// Along r the curvature is rho' + 2 rho'' |r|^2.
+double Residuals::RadialFactor(const Evaluation& evaluation) const {
+  // Beyond a loss's knee it is 0 or negative. This much keeps H definite.
+  constexpr double kMinFactor = 1e-3;
+  if (!counts_loss_curvature_) return 1.0;
+  const double* rho = evaluation.rho;
+  const double factor =
+      1.0 + 2 * rho[2] * evaluation.residuals.squaredNorm() / rho[1];
+  return std::isfinite(factor) ? std::max(factor, kMinFactor) : 1.0;
+}
+
 bool Residuals::Linearize(const Variables& variables, const Sink& sink,
                           double* cost, Vector* gradient) const {
   Evaluation evaluation;
@@ -139,7 +157,16 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
         (*gradient)[global] += weight * jacobian(row, local);
       });
     }
-    if (block.loss != nullptr) jacobian *= std::sqrt(evaluation.rho[1]);
+    if (block.loss != nullptr) {
+      // sqrt(rho') (I - (1 - sqrt(factor)) r r' / |r|^2) J, after Triggs et al.
+      if (const double factor = RadialFactor(evaluation); factor != 1.0) {
+        const Vector& r = evaluation.residuals;
+        const double share = (1.0 - std::sqrt(factor)) / r.squaredNorm();
+        for (auto column : jacobian.colwise())
+          column -= share * r.dot(column) * r;
+      }
+      jacobian *= std::sqrt(evaluation.rho[1]);
+    }
     sink(blocks, jacobian);
     return true;
   });

@@ -44,6 +44,13 @@ class Residuals {
     return parameters_.data() + block.first_parameter;
   }
 
+  // Gauss-Newton's rho' J'J suits far points, but gives an outlier a curvature
+  // along its residual that it does not have. If asked, Linearize corrects
+  // that. False if this call changes nothing.
+  bool CountLossCurvature(bool counts);
+  // The factor that it applies to that curvature.
+  double RadialFactor(const Evaluation& evaluation) const;
+
   // These fail where a cost function does, or yields what is not finite.
 
   bool Evaluate(const Block& block, bool with_jacobian,
@@ -61,6 +68,7 @@ class Residuals {
   std::vector<double*> parameters_;
   std::vector<char> is_variable_;  // By position in parameters_.
   std::vector<int> variables_;
+  bool counts_loss_curvature_ = false;
 };
 
 }  // namespace ceres_sip::internal

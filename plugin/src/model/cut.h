@@ -46,6 +46,7 @@ struct Cut {
   double multiplier = 0.0;
   int num_idle_rounds = 0;
   bool is_permanent = false;
+  bool is_at_peak = false;  // A search has just found g high here.
   // The last evaluation. It serves for every x if the term is affine.
   Expansion expansion;
 };

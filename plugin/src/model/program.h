@@ -41,6 +41,7 @@ class Program {
   EvaluationNotifier* notifier() { return &notifier_; }
   Variables& variables() { return variables_; }
   const Variables& variables() const { return variables_; }
+  Residuals& residuals() { return residuals_; }
   const Residuals& residuals() const { return residuals_; }
   std::vector<Term>& objectives() { return objectives_; }
   const std::vector<Term>& objectives() const { return objectives_; }

@@ -1,7 +1,9 @@
 #include "subproblem/curvature.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <utility>
 
 #include "ceres/manifold.h"
 
@@ -13,6 +15,10 @@ namespace {
 // nearby, while noise is the Hessian of nothing.
 constexpr double kStep = 1e-5;
 
+// Differences that disagree with their mirror images by this share have met a
+// kink in the gradient, as of max(0, x)^2. Shorter ones may stay on one side.
+constexpr double kMaxAsymmetry = 1e-3;
+constexpr double kShortening = 1e-2;
 // The fourth root of epsilon, for second differences of a manifold's Plus.
 constexpr double kManifoldStep = 1e-4;
 
@@ -133,22 +139,16 @@ void AddManifoldBends(const Variables& variables,
   }
 }
 
-}  // namespace
-
-void DifferenceHessians(Program* program,
-                        const std::vector<CurvedFunction>& functions,
-                        const Vector& lengths, std::vector<Patch>* patches) {
-  if (functions.empty()) return;
+// Fills a patch for each function, a column for each probe.
+void Difference(Program* program, const std::vector<CurvedFunction>& functions,
+                const std::vector<Vector>& gradients, const Vector& lengths,
+                Patch* patches) {
   const Variables& variables = program->variables();
   const Vector x = variables.Get();
-  const std::size_t first_patch = patches->size();
-  std::vector<Vector> gradients(functions.size());
   for (std::size_t f = 0; f < functions.size(); ++f) {
     const int size = variables.TangentSize(functions[f].support);
-    patches->push_back({functions[f].support, Matrix::Zero(size, size)});
-    if (!functions[f].gradient(&gradients[f])) gradients[f].resize(0);
+    patches[f] = {functions[f].support, Matrix::Zero(size, size)};
   }
-
   Vector moved;
   const auto difference = [&](int f, int block, int j, double step) {
     if (gradients[f].size() == 0 || !functions[f].gradient(&moved)) return;
@@ -161,7 +161,7 @@ void DifferenceHessians(Program* program,
     if (variables.HasManifold(support)) {
       moved = variables.ToTangent(support, moved.transpose()).transpose();
     }
-    (*patches)[first_patch + f].hessian.col(column) = moved;
+    patches[f].hessian.col(column) = moved;
   };
 
   std::vector<std::vector<int>> users;
@@ -191,17 +191,68 @@ void DifferenceHessians(Program* program,
     }
   }
   program->notifier()->PrepareForEvaluation(true, true);
+}
 
-  for (std::size_t i = first_patch; i < patches->size(); ++i) {
-    Matrix& hessian = (*patches)[i].hessian;
-    for (int a = 0; a < hessian.rows(); ++a) {
-      for (int b = 0; b < a; ++b) {
-        hessian(a, b) = hessian(b, a) = (hessian(a, b) + hessian(b, a)) / 2;
-      }
-    }
+// Makes a patch symmetric. Its error is the share by which it was not, in units
+// of the lengths.
+void Symmetrize(const Variables& variables, const Vector& lengths,
+                Patch* patch) {
+  Matrix& hessian = patch->hessian;
+  double largest = 0.0;
+  double difference = 0.0;
+  variables.ForEachColumn(patch->support, [&](int a, int first) {
+    variables.ForEachColumn(patch->support, [&](int b, int second) {
+      if (b > a) return;
+      const double area = lengths[first] * lengths[second];
+      difference =
+          std::max(difference, area * std::abs(hessian(a, b) - hessian(b, a)));
+      hessian(a, b) = hessian(b, a) = (hessian(a, b) + hessian(b, a)) / 2;
+      largest = std::max(largest, area * std::abs(hessian(a, b)));
+    });
+  });
+  patch->error = difference > 0.0 ? difference / largest : 0.0;
+}
+
+// Differences the doubtful patches again, and keeps the more symmetric ones.
+void Reconsider(Program* program, const std::vector<CurvedFunction>& functions,
+                const std::vector<Vector>& gradients, const Vector& lengths,
+                Patch* patches) {
+  std::vector<Patch*> doubts;
+  std::vector<CurvedFunction> doubtful;
+  std::vector<Vector> their_gradients;
+  for (std::size_t f = 0; f < functions.size(); ++f) {
+    Symmetrize(program->variables(), lengths, &patches[f]);
+    if (!(patches[f].error > kMaxAsymmetry)) continue;
+    doubts.push_back(&patches[f]);
+    doubtful.push_back(functions[f]);
+    their_gradients.push_back(gradients[f]);
   }
-  if (variables.has_manifolds()) {
-    AddManifoldBends(variables, functions, gradients, patches);
+  if (doubts.empty()) return;
+  std::vector<Patch> second(doubts.size());
+  Difference(program, doubtful, their_gradients, kShortening * lengths,
+             second.data());
+  for (std::size_t i = 0; i < doubts.size(); ++i) {
+    Symmetrize(program->variables(), lengths, &second[i]);
+    if (second[i].error < doubts[i]->error) *doubts[i] = std::move(second[i]);
+  }
+}
+
+}  // namespace
+
+void DifferenceHessians(Program* program,
+                        const std::vector<CurvedFunction>& functions,
+                        const Vector& lengths, std::vector<Patch>* patches) {
+  if (functions.empty()) return;
+  std::vector<Vector> gradients(functions.size());
+  for (std::size_t f = 0; f < functions.size(); ++f) {
+    if (!functions[f].gradient(&gradients[f])) gradients[f].resize(0);
+  }
+  const std::size_t first = patches->size();
+  patches->resize(first + functions.size());
+  Difference(program, functions, gradients, lengths, &(*patches)[first]);
+  Reconsider(program, functions, gradients, lengths, &(*patches)[first]);
+  if (program->variables().has_manifolds()) {
+    AddManifoldBends(program->variables(), functions, gradients, patches);
   }
 }
 

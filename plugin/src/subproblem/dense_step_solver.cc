@@ -1,6 +1,9 @@
 // Steps by a dense factor of H and the dual active-set method. Everything here
 // is in the scaled variables metric * p.
 
+#include <algorithm>
+#include <cmath>
+
 #include "numerics/dense_qp.h"
 #include "numerics/kernels.h"
 #include "subproblem/dense_gram.h"
@@ -9,9 +12,11 @@
 namespace ceres_sip::internal {
 namespace {
 
-// Differenced Hessians are this accurate, so a negative eigenvalue smaller than
-// this share of the largest one is noise.
+// Differenced Hessians are at best this accurate, so a negative eigenvalue
+// smaller than this share of the largest one is noise.
 constexpr double kCurvatureNoise = 1e-7;
+// One sample of noise may be this many times smaller than another.
+constexpr double kNoiseMargin = 4;
 
 // Weights of the active normals' squares, relative to the negative curvature,
 // that are tried in turn to make H definite. They do not change a step that
@@ -132,8 +137,16 @@ class DenseStepSolver final : public StepSolver {
     }
     if (has_patches_) {
       patches_.setZero(n_, n_);
+      patch_noise_ = 0.0;
       for (const Patch& patch : model.patches) {
         AddLocal(variables_, patch.support, patch.hessian, &patches_);
+        double size = 0.0;
+        variables_.ForEachColumn(patch.support, [&](int local, int global) {
+          size += std::abs(patch.hessian(local, local)) *
+                  std::pow(inverse_metric_[global], 2);
+        });
+        patch_noise_ +=
+            std::min(kNoiseMargin * patch.error, kSaddleCurvature) * size;
       }
       patches_ = scale * patches_ * scale;
       hessian_ += patches_;
@@ -206,13 +219,17 @@ class DenseStepSolver final : public StepSolver {
       Vector values;
       Matrix vectors;
       SymmetricEigen(patches_, &values, &vectors);
-      const double noise = kCurvatureNoise * values.cwiseAbs().maxCoeff();
+      const double noise = std::max(
+          kCurvatureNoise * values.cwiseAbs().maxCoeff(), patch_noise_);
       if (values[0] < -noise) {
         Convexify(multipliers, -values[0], damping);
         return true;
       }
-      rows =
-          values.cwiseMax(0.0).cwiseSqrt().asDiagonal() * vectors.transpose();
+      // Noise must not pass for curvature. It has either sign, so the lowest
+      // eigenvalue tells its size.
+      values = (values.array() > -kNoiseMargin * std::min(values[0], 0.0))
+                   .select(values, 0.0);
+      rows = values.cwiseSqrt().asDiagonal() * vectors.transpose();
     }
     StartFactor(damping);
     FoldRows(&rows, &r_);
@@ -257,7 +274,8 @@ class DenseStepSolver final : public StepSolver {
   bool has_patches_ = false;
   Vector inverse_metric_;
   Matrix patches_;
-  Matrix hessian_;  // Without damping.
+  double patch_noise_ = 0.0;  // In their eigenvalues.
+  Matrix hessian_;            // Without damping.
   Matrix damped_;
   Matrix bends_;
   Matrix r_;

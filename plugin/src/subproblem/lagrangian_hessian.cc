@@ -73,9 +73,14 @@ void LagrangianHessian::AddResiduals(std::vector<CurvedFunction>* functions,
     }
     const Support support = residuals.support(block);
     if (evaluation_.rho[2] != 0.0) {
+      const double factor = residuals.RadialFactor(evaluation_);
+      const double counted = factor == 1.0
+                                 ? 0.0
+                                 : evaluation_.rho[1] * (factor - 1.0) /
+                                       evaluation_.residuals.squaredNorm();
       const RowMatrix pull = program_->variables().ToTangent(
           support, evaluation_.residuals.transpose() * evaluation_.jacobian);
-      patches->push_back({support, 2 * evaluation_.rho[2] *
+      patches->push_back({support, (2 * evaluation_.rho[2] - counted) *
                                        pull.transpose().lazyProduct(pull)});
     }
     const Vector weights = evaluation_.rho[1] * evaluation_.residuals;

@@ -17,7 +17,9 @@ class LagrangianHessian {
   // Includes the residuals' and losses' own second derivatives from now on.
   // They cost a Jacobian for each parameter of a block, and matter only where
   // the residuals are large and curved.
-  void IncludeResiduals() { includes_residuals_ = true; }
+  void IncludeResiduals(bool includes = true) {
+    includes_residuals_ = includes;
+  }
   bool includes_residuals() const { return includes_residuals_; }
 
   // sum of weight * g over cuts of one term.

@@ -18,6 +18,9 @@ constexpr double kNearLimit = 1e-2;
 // A move that the cuts do not see still counts with this share of its length.
 constexpr double kUnseenShare = 1e-4;
 
+// Where J'J cancels so much that its prediction of the cost errs by more than
+// this share, an extrapolated gradient would mislead.
+constexpr double kMaxPredictionError = 1e-10;
 // A dense step of this size takes seconds.
 constexpr int kMaxFallbackSize = 1500;
 
@@ -113,13 +116,20 @@ void LocalModel::ForgetExtrapolation() {
   if (is_residual_gradient_extrapolated_) residual_x_.resize(0);
 }
 
-// A cut far below its limit can wait: it is checked once it comes near, and the
-// search, not the cut, tells whether g is violated there.
+bool LocalModel::CountLossCurvature(bool counts) {
+  if (!program_->residuals().CountLossCurvature(counts)) return false;
+  residual_x_.resize(0);
+  return true;
+}
+
+// A cut far below its limit can wait: it is checked once it comes near, or the
+// search finds a peak there.
 void LocalModel::Reanchor(std::vector<Cut>* cuts) {
   evaluator_.Reset();
   for (Cut& objective : objectives_) evaluator_.Reanchor(&objective, true);
   for (Cut& cut : *cuts) {
-    if (cut.multiplier == 0.0 && CutEvaluator::IsLinear(cut) &&
+    if (!std::exchange(cut.is_at_peak, false) && cut.multiplier == 0.0 &&
+        CutEvaluator::IsLinear(cut) &&
         evaluator_.LinearValue(cut) < -kNearLimit * cut.term->range) {
       continue;
     }
@@ -163,8 +173,12 @@ bool LocalModel::ExtrapolateResiduals(const Vector& p) {
   }
   const double predicted =
       slopes_.residual_cost + p.dot(residual_gradient_ + change / 2);
+  const double summands =
+      slopes_.residual_diagonal.cwiseSqrt().dot(p.cwiseAbs());
+  const double costs = cost + slopes_.residual_cost;
   const double noise =
-      ResidualCostNoise() + kRounding * (cost + slopes_.residual_cost);
+      ResidualCostNoise() + kRounding * costs +
+      std::min(kRounding * summands * summands, kMaxPredictionError * costs);
   if (!(std::abs(cost - predicted) <= noise)) return false;
   slopes_.residual_cost = cost;
   residual_gradient_ += change;

@@ -67,6 +67,8 @@ class LocalModel {
   // The next Prepare evaluates the residuals' Jacobian, even if they have
   // seemed linear.
   void ForgetExtrapolation();
+  // As in Residuals, from the next Prepare on. False if it changes nothing.
+  bool CountLossCurvature(bool counts);
   // The cost and the rows' values, at a trial point.
   bool Evaluate(const std::vector<Cut>& cuts, double* cost, Vector* values);
   // Sets the patches for these multipliers.

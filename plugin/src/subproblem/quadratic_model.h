@@ -36,6 +36,7 @@ struct Row {
 struct Patch {
   Support support;
   Matrix hessian;
+  double error = 0.0;  // Of its differences, as a share of its size.
 };
 
 // The quadratic program for a step p from the current point:

@@ -82,7 +82,7 @@ void FindScales(const Variables& variables, const CostSlopes& slopes,
   const auto prices = slopes.objective_gradient.cwiseAbs();
 
   Vector& shortest = scales.units.setConstant(kInfinity);
-  Eigen::ArrayX2d sums(n, 2);
+  Eigen::ArrayX3d sums(n, 3);
   auto changes = sums.col(0);
   auto rates = sums.col(1);
   changes = (prices.array() > 0.0).cast<double>() * std::abs(slopes.cost);
@@ -95,6 +95,19 @@ void FindScales(const Variables& variables, const CostSlopes& slopes,
       rates[j] += t.force * t.steepest[i];
     });
   }
+  // A term does not nearly vanish if it is large to another of its variables
+  // that has a price. This one's price is then merely small.
+  auto longest = sums.col(2).setConstant(kInfinity);
+  for (const TermSlopes& t : terms) {
+    double noticed = kInfinity;
+    variables.ForEachColumn(t.term->support(), [&](int i, int j) {
+      if (t.steepest[i] == 0.0 || prices[j] == 0.0 || changes[j] == 0.0) return;
+      noticed = std::min(noticed, t.steepest[i] * changes[j] / rates[j]);
+    });
+    variables.ForEachColumn(t.term->support(), [&](int i, int j) {
+      longest[j] = std::min(longest[j], noticed / t.steepest[i]);
+    });
+  }
   for (int j = 0; j < n; ++j) {
     double unit = shortest[j];
     if (slopes.residual_cost > 0.0 && slopes.residual_diagonal[j] > 0.0) {
@@ -105,7 +118,9 @@ void FindScales(const Variables& variables, const CostSlopes& slopes,
     if (changes[j] > 0.0) {
       const double noticed = changes[j] / rates[j];
       unit =
-          unit == kInfinity ? noticed : std::max(unit, kMinUnitShare * noticed);
+          unit == kInfinity
+              ? noticed
+              : std::max(unit, std::min(kMinUnitShare * noticed, longest[j]));
     }
     scales.units[j] =
         std::min(unit < kInfinity ? unit : scales.sizes[j], limits[j]);

@@ -63,6 +63,7 @@ class Sqp final : public SubproblemSolver {
     if (monitor_.num_reports() == 0) Report(model_.cost(), 0.0);
     const Status status = Iterate(limits.slack);
     if (variables_.Get() != x_) program_.MoveTo(x_);
+    if (status != kSolved) model_.ForgetExtrapolation();
     model_.StoreMultipliers(multipliers_, cuts);
     return {status, ""};
   }
