@@ -17,8 +17,6 @@ constexpr int kLeastRunsInTurn = 2;
 // A solver that needs more for each turn misses the last turns, which keeps the
 // wait short.
 constexpr double kPatienceInSeconds = 2.5;
-// A solver that has no rival needs only a few runs.
-constexpr int kNumTurnsAlone = 2;
 
 double StatusInMegabytes(const std::string& field) {
   constexpr double kKilobytesPerMegabyte = 1024.0;
@@ -85,11 +83,6 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
     }
   }
   return answers;
-}
-
-Answer Measure(const std::string& solver, Role role,
-               const std::function<Answer()>& solve) {
-  return MeasureInTurn({{solver, role, solve}}, kNumTurnsAlone).front();
 }
 
 double TimeRatio(const Answer& a, const Answer& b) {

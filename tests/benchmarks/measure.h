@@ -71,10 +71,6 @@ inline constexpr int kNumTurns = 5;  // Spans several busy spells.
 std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
                                   int num_turns = kNumTurns);
 
-// The same for one solver.
-Answer Measure(const std::string& solver, Role role,
-               const std::function<Answer()>& solve);
-
 // The time of a over that of b, as the median over the turns that they shared.
 // Long solves seldom get a whole quiet run, so their least times compare badly.
 double TimeRatio(const Answer& a, const Answer& b);

@@ -46,7 +46,8 @@ class PeakSearch {
           peak = Polish(g, {probe, peak, sample(after)}, tolerance);
         }
       } else if (2 * values[i] - std::min(values[before], values[after]) >
-                 tolerance) {  // A resolved peak rises by less than it drops.
+                 tolerance) {
+        // A resolved peak rises by less than it drops.
         peak = Polish(g, {peak, sample(before), sample(after)}, tolerance);
       }
       if (peak.value > (1 - kPrecision) * tolerance) peaks.push_back(peak.t);

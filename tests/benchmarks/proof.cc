@@ -35,9 +35,9 @@ Answer Calibrate(bool certify) {
 }
 
 std::vector<Answer> MeasureBoth(const std::function<Answer(bool)>& solve) {
-  return {Measure(kPluginName, Role::kPlugin, [&] { return solve(false); }),
-          Measure("ceres-sip, certified", Role::kPlugin,
-                  [&] { return solve(true); })};
+  return MeasureInTurn(
+      {{kPluginName, Role::kPlugin, [&] { return solve(false); }},
+       {"ceres-sip, certified", Role::kPlugin, [&] { return solve(true); }}});
 }
 
 void Compare(const std::string& name, double optimum,

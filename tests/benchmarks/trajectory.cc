@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <deque>
 
 #include "benchmarks/ceres_solvers.h"
 #include "benchmarks/penalty_grid.h"
@@ -31,37 +32,53 @@ std::string Name(int num_segments) {
   return "trajectory" + std::to_string(num_segments);
 }
 
+struct Entry {
+  std::string solver;
+  Role role;
+  int num_segments;
+  std::function<Answer(Trajectory*)> solve;
+};
+
 // Only the first run's answer is kept, so only that one is checked.
-Answer MeasureAndCheck(const std::string& solver, Role role, int num_segments,
-                       const std::function<Answer(Trajectory*)>& solve) {
-  Trajectory trajectory(num_segments);
-  const std::vector<Eigen::Vector2d> start = trajectory.points;
-  Eigen::Map<Eigen::VectorXd> x(trajectory.points.front().data(),
-                                2 * start.size());
-  Answer answer = Measure(solver, role, [&] {
-    std::copy(start.begin(), start.end(), trajectory.points.begin());
-    Answer run = solve(&trajectory);
-    run.x.assign(x.begin(), x.end());
-    return run;
-  });
-  std::copy(answer.x.begin(), answer.x.end(), x.begin());
-  answer.cost = trajectory.Cost();
-  answer.violation = trajectory.Violation(0, num_segments);
-  return answer;
+std::vector<Answer> MeasureAndCheck(const std::vector<Entry>& entries) {
+  const auto values = [](Trajectory& trajectory) {
+    return Eigen::Map<Eigen::VectorXd>(trajectory.points.front().data(),
+                                       2 * trajectory.points.size());
+  };
+  std::deque<Trajectory> trajectories;
+  std::vector<Contender> contenders;
+  for (const Entry& entry : entries) {
+    Trajectory& trajectory = trajectories.emplace_back(entry.num_segments);
+    const Eigen::VectorXd start = values(trajectory);
+    contenders.push_back({entry.solver, entry.role, [&, start] {
+                            auto x = values(trajectory);
+                            x = start;
+                            Answer run = entry.solve(&trajectory);
+                            run.x.assign(x.begin(), x.end());
+                            return run;
+                          }});
+  }
+  std::vector<Answer> answers = MeasureInTurn(contenders);
+  for (std::size_t i = 0; i < answers.size(); ++i) {
+    std::copy(answers[i].x.begin(), answers[i].x.end(),
+              values(trajectories[i]).begin());
+    answers[i].cost = trajectories[i].Cost();
+    answers[i].violation =
+        trajectories[i].Violation(0, entries[i].num_segments);
+  }
+  return answers;
 }
 
-Answer MeasurePlugin(const std::string& solver, int num_segments,
-                     int num_threads = 1) {
+Entry Plugin(const std::string& name, int num_segments, int num_threads = 1) {
   ceres::Solver::Options options = CeresOptions(kLinearSolver);
   options.num_threads = num_threads;
-  return MeasureAndCheck(
-      solver, Role::kPlugin, num_segments, [&](Trajectory* trajectory) {
-        const Stopwatch watch;
-        ceres::Problem host;
-        Problem problem(&host);
-        trajectory->AddAll(&host, &problem);
-        return SolveWithPlugin(options, kDefaultTolerance, watch, &problem);
-      });
+  return {name, Role::kPlugin, num_segments, [options](Trajectory* trajectory) {
+            const Stopwatch watch;
+            ceres::Problem host;
+            Problem problem(&host);
+            trajectory->AddAll(&host, &problem);
+            return SolveWithPlugin(options, kDefaultTolerance, watch, &problem);
+          }};
 }
 
 Answer SolveWithGrid(Trajectory* trajectory) {
@@ -84,16 +101,19 @@ void RunTrajectory(const Request& request, Report* report) {
   if (!request.Wants(Name(kNumSegments))) return;
   report->StartTable("Trajectory",
                      "Tolerance 1e-6. Times include each solver's set-up.");
-  std::vector<Answer> answers = {MeasurePlugin(kPluginName, kNumSegments)};
+  std::vector<Entry> entries = {Plugin(kPluginName, kNumSegments)};
   if (!request.plugin_only) {
-    answers.push_back(MeasureAndCheck(
-        "Ipopt", Role::kPeer, kNumSegments, [](Trajectory* trajectory) {
-          return SolveWithIpopt(kDefaultTolerance, trajectory);
-        }));
+    entries.push_back(
+        {"Ipopt", Role::kPeer, kNumSegments, [](Trajectory* trajectory) {
+           return SolveWithIpopt(kDefaultTolerance, trajectory);
+         }});
+    entries.push_back(
+        {kGridName, Role::kBaseline, kNumSegments, SolveWithGrid});
+  }
+  std::vector<Answer> answers = MeasureAndCheck(entries);
+  if (!request.plugin_only) {
     report->AtLeast("Trajectory: speed over Ipopt", kGainTarget,
-                    answers[1].seconds / answers[0].seconds);
-    answers.push_back(MeasureAndCheck(kGridName, Role::kBaseline, kNumSegments,
-                                      SolveWithGrid));
+                    TimeRatio(answers[1], answers[0]));
   }
   report->AddRows(Name(kNumSegments), kDefaultTolerance, kUnknown, &answers);
 }
@@ -103,18 +123,22 @@ void RunScaling(const Request& request, Report* report) {
                      "Tolerance 1e-6. Times include the set-up. With no peer, "
                      "only the status and the violation are checked.");
   for (const int small : kSmallSizes) {
-    std::vector<Answer> pair;
+    std::vector<Entry> entries;
     for (const int size : {small, kGrowth * small}) {
-      if (!request.Wants(Name(size))) continue;
-      std::vector<Answer> answers = {MeasurePlugin(kPluginName, size)};
-      report->AddRows(Name(size), kDefaultTolerance, kUnknown, &answers);
-      pair.push_back(answers.front());
+      if (request.Wants(Name(size)))
+        entries.push_back(Plugin(kPluginName, size));
+    }
+    const std::vector<Answer> pair = MeasureAndCheck(entries);
+    for (std::size_t i = 0; i < pair.size(); ++i) {
+      std::vector<Answer> row = {pair[i]};
+      report->AddRows(Name(entries[i].num_segments), kDefaultTolerance,
+                      kUnknown, &row);
     }
     if (pair.size() < 2) continue;
     const std::string what = "Scaling: " + std::to_string(small) + " to " +
                              std::to_string(kGrowth * small) + " segments, ";
     report->AtMost(what + "time", kTimeGrowthTarget,
-                   pair[1].seconds / pair[0].seconds);
+                   TimeRatio(pair[1], pair[0]));
     report->AtMost(what + "memory", kMemoryGrowthTarget,
                    pair[1].megabytes / pair[0].megabytes);
   }
@@ -123,15 +147,15 @@ void RunScaling(const Request& request, Report* report) {
 void RunThreads(const Request& request, Report* report) {
   if (!request.Wants(Name(kNumSegments))) return;
   report->StartTable("Threads", "Tolerance 1e-6. Times include the set-up.");
-  std::vector<Answer> answers = {
-      MeasurePlugin("ceres-sip, 1 thread", kNumSegments, 1),
-      MeasurePlugin("ceres-sip, 2 threads", kNumSegments, 2)};
+  std::vector<Answer> answers =
+      MeasureAndCheck({Plugin("ceres-sip, 1 thread", kNumSegments, 1),
+                       Plugin("ceres-sip, 2 threads", kNumSegments, 2)});
   report->AddRows(Name(kNumSegments), kDefaultTolerance, kUnknown, &answers);
   const Answer& one = answers[0];
   const Answer& two = answers[1];
   report->Note("Threads: gain of 2 in the search",
                one.search_seconds / two.search_seconds);
-  report->Note("Threads: gain of 2 overall", one.seconds / two.seconds);
+  report->Note("Threads: gain of 2 overall", TimeRatio(one, two));
   report->Require("Threads: bit-identical parameters",
                   std::memcmp(one.x.data(), two.x.data(),
                               one.x.size() * sizeof(double)) == 0);
