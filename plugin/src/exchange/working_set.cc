@@ -50,6 +50,13 @@ constexpr double kCompetingShare = 1;
 // suits a function with up to hundreds of peaks.
 constexpr double kPublishedWidth = 0.01;
 
+std::size_t NumPeaks(const Iterate& iterate) {
+  std::size_t count = 0;
+  for (const SearchResult& result : iterate.results)
+    count += result.peaks.size();
+  return count;
+}
+
 bool IsSamePoint(const Cut& a, const Cut& b) {
   return a.channel == b.channel && a.t == b.t;
 }
@@ -267,7 +274,7 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
 
   Cuts old = std::exchange(cuts_, std::move(spare_));
   cuts_.clear();
-  cuts_.reserve(has_few_terms_ ? 2 * old.size() : old.size());
+  cuts_.reserve(old.size() + NumPeaks(iterate));
   evaluator_.Reset();
   Cut* end = old.data();
   for (int i = 0; i < static_cast<int>(terms_.size()); ++i) {
@@ -294,10 +301,10 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
   Term& term = terms_[number];
   const Domain& domain = *term.domain;
   const std::vector<Peak>& peaks = iterate.results[number].peaks;
-  Cuts fresh;
-  std::vector<Point> places;
-  fresh.reserve(peaks.size());
-  places.reserve(peaks.size());
+  Cuts& fresh = fresh_;
+  std::vector<Point>& places = places_;
+  fresh.clear();
+  places.clear();
   for (const Peak& peak : peaks) {
     if (!has_few_terms_ &&
         iterate.Excess(term, peak.value) < -depth * term.range) {

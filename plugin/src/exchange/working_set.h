@@ -71,7 +71,10 @@ class WorkingSet {
   MethodType method_;
   CutEvaluator evaluator_;
   Cuts cuts_;
-  Cuts spare_;  // Empty, and kept for its capacity.
+  // Kept between uses for their capacity.
+  Cuts spare_;
+  Cuts fresh_;
+  std::vector<Point> places_;
   std::vector<int> grid_counts_;
   int num_updates_ = 0;
   bool has_few_terms_ = true;

@@ -25,24 +25,39 @@ constexpr double kManifoldStep = 1e-4;
 // A probe that a bound has bent by more than this share is not used.
 constexpr double kMaxDeflection = 0.01;
 
-// Groups the blocks so that no function has two of one group. One evaluation
-// callback then serves a probe of a whole group.
-std::vector<std::vector<int>> Colour(
-    const Program& program, const std::vector<CurvedFunction>& functions,
-    std::vector<std::vector<int>>* users) {
-  const int num_blocks = static_cast<int>(program.variables().blocks().size());
-  users->resize(num_blocks);
-  for (int f = 0; f < static_cast<int>(functions.size()); ++f) {
-    for (const int block : functions[f].support) (*users)[block].push_back(f);
-  }
-  std::vector<std::vector<int>> groups;
-  std::vector<int> colours(num_blocks, -1);
-  std::vector<int> barred_for;  // By colour.
+// The blocks in groups, so that no function has two of one group. One
+// evaluation callback then serves a probe of a whole group.
+struct Group {
+  struct Use {
+    int function;
+    int block;
+    int first_column;  // Of the block, in the function's patch.
+  };
+  std::vector<int> blocks;
+  std::vector<Use> uses;  // By function, so that a pass runs along memory.
+};
+
+std::vector<Group> Colour(const Program& program,
+                          const std::vector<CurvedFunction>& functions) {
+  const Variables& variables = program.variables();
   // Nothing is curved in the levels.
-  for (int block = 0; block < num_blocks - program.levels().size(); ++block) {
-    if ((*users)[block].empty()) continue;
-    for (const int f : (*users)[block]) {
-      for (const int other : functions[f].support) {
+  const auto num_blocks =
+      static_cast<int>(variables.blocks().size() - program.levels().size());
+  std::vector<std::pair<int, int>> users;  // A block and a function.
+  for (int f = 0; f < static_cast<int>(functions.size()); ++f) {
+    for (const int block : functions[f].support) {
+      if (block < num_blocks) users.emplace_back(block, f);
+    }
+  }
+  std::sort(users.begin(), users.end());
+
+  std::vector<Group> groups;
+  std::vector<int> colours(variables.blocks().size(), -1);
+  std::vector<int> barred_for;  // By colour.
+  for (auto user = users.begin(); user != users.end();) {
+    const int block = user->first;
+    for (; user != users.end() && user->first == block; ++user) {
+      for (const int other : functions[user->second].support) {
         if (colours[other] >= 0) barred_for[colours[other]] = block;
       }
     }
@@ -52,8 +67,16 @@ std::vector<std::vector<int>> Colour(
       groups.emplace_back();
       barred_for.push_back(-1);
     }
-    groups[colour].push_back(block);
+    groups[colour].blocks.push_back(block);
     colours[block] = static_cast<int>(colour);
+  }
+  for (int f = 0; f < static_cast<int>(functions.size()); ++f) {
+    int column = 0;
+    for (const int block : functions[f].support) {
+      if (block < num_blocks)
+        groups[colours[block]].uses.push_back({f, block, column});
+      column += variables.block(block).tangent_size;
+    }
   }
   return groups;
 }
@@ -150,13 +173,9 @@ void Difference(Program* program, const std::vector<CurvedFunction>& functions,
     patches[f] = {functions[f].support, Matrix::Zero(size, size)};
   }
   Vector moved;
-  const auto difference = [&](int f, int block, int j, double step) {
+  const auto difference = [&](int f, int column, double step) {
     if (gradients[f].size() == 0 || !functions[f].gradient(&moved)) return;
     const Support support = functions[f].support;
-    int column = j;
-    for (const int* other = support.begin(); *other != block; ++other) {
-      column += variables.block(*other).tangent_size;
-    }
     moved = (moved - gradients[f]) / step;
     if (variables.HasManifold(support)) {
       moved = variables.ToTangent(support, moved.transpose()).transpose();
@@ -164,28 +183,24 @@ void Difference(Program* program, const std::vector<CurvedFunction>& functions,
     patches[f].hessian.col(column) = moved;
   };
 
-  std::vector<std::vector<int>> users;
-  std::vector<double> steps;
-  for (const std::vector<int>& group : Colour(*program, functions, &users)) {
+  std::vector<double> steps(variables.blocks().size());
+  for (const Group& group : Colour(*program, functions)) {
     int size = 0;
-    for (const int block : group) {
+    for (const int block : group.blocks) {
       size = std::max(size, variables.block(block).tangent_size);
     }
     for (int j = 0; j < size; ++j) {
-      steps.clear();
-      for (const int number : group) {
+      for (const int number : group.blocks) {
         const VariableBlock& block = variables.block(number);
-        steps.push_back(j >= block.tangent_size
-                            ? 0.0
-                            : Probe(variables, block, j,
-                                    &x[block.ambient_offset],
-                                    lengths[block.offset + j]));
+        steps[number] =
+            j >= block.tangent_size
+                ? 0.0
+                : Probe(variables, block, j, &x[block.ambient_offset],
+                        lengths[block.offset + j]);
       }
       program->notifier()->PrepareForEvaluation(true, true);
-      for (std::size_t i = 0; i < group.size(); ++i) {
-        if (steps[i] == 0.0) continue;
-        for (const int f : users[group[i]])
-          difference(f, group[i], j, steps[i]);
+      for (const auto& [f, block, first_column] : group.uses) {
+        if (steps[block] != 0.0) difference(f, first_column + j, steps[block]);
       }
       variables.Set(x);
     }

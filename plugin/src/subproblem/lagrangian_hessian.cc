@@ -22,17 +22,27 @@ bool IsCurved(const Variables& variables, const Term& term) {
 CurvedFunction LagrangianHessian::WeightedSum(const Cut* cuts,
                                               const double* weights,
                                               int count) {
-  return {cuts->term->support(), [=](Vector* gradient) {
-            evaluator_.Bind(*cuts->term);
-            gradient->setZero(cuts->term->size());
-            for (int i = 0; i < count; ++i) {
-              if (weights[i] == 0.0) continue;
-              if (!evaluator_.Evaluate(cuts[i].t, TermEvaluator::kJacobian)) {
+  // The points are copied, as the probes pass over them many times, and cuts
+  // are large and far apart in memory.
+  const int first = static_cast<int>(points_.size());
+  for (int i = 0; i < count; ++i) {
+    if (weights[i] == 0.0) continue;
+    const Cut& cut = cuts[i];
+    points_.push_back({cut.term, cut.t, cut.channel.component,
+                       weights[i] * cut.channel.sign});
+  }
+  const int last = static_cast<int>(points_.size());
+  return {cuts->term->support(), [this, first, last](Vector* gradient) {
+            const Term& term = *points_[first].term;
+            evaluator_.Bind(term);
+            gradient->setZero(term.size());
+            for (int i = first; i < last; ++i) {
+              const WeightedPoint& point = points_[i];
+              if (!evaluator_.Evaluate(point.t, TermEvaluator::kJacobian)) {
                 return false;
               }
-              const auto [component, sign] = cuts[i].channel;
               *gradient +=
-                  weights[i] * sign * evaluator_.jacobian().row(component);
+                  point.weight * evaluator_.jacobian().row(point.component);
             }
             return true;
           }};
@@ -101,6 +111,7 @@ std::vector<Patch> LagrangianHessian::Patches(
     const Vector& lengths) {
   const Variables& variables = program_->variables();
   std::vector<CurvedFunction> functions;
+  points_.clear();
   const bool is_known = StillHolds(objectives);
   if (!is_known) {
     anchors_.clear();

@@ -22,7 +22,8 @@ class LagrangianHessian {
   }
   bool includes_residuals() const { return includes_residuals_; }
 
-  // sum of weight * g over cuts of one term.
+  // sum of weight * g over cuts of one term, of which some has a weight. It
+  // serves until the next call of Patches.
   CurvedFunction WeightedSum(const Cut* cuts, const double* weights, int count);
 
   // The patches of the objectives, which come first, of the weighted cuts, and
@@ -35,12 +36,20 @@ class LagrangianHessian {
   std::size_t num_objective_patches() const { return known_.size(); }
 
  private:
+  struct WeightedPoint {
+    const Term* term;
+    Point t;
+    int component;
+    double weight;
+  };
+
   bool StillHolds(const std::vector<Cut>& objectives) const;
   void AddResiduals(std::vector<CurvedFunction>* functions,
                     std::vector<Patch>* patches);
 
   Program* program_;
   TermEvaluator evaluator_;
+  std::vector<WeightedPoint> points_;
   Residuals::Evaluation evaluation_;
   bool includes_residuals_ = false;
   // The objectives' patches, and their expansions where they were made.

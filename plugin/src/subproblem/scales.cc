@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ceres_sip::internal {
 namespace {
@@ -22,23 +23,32 @@ constexpr double kMaxUnit = 1e60;
 // The steepest slope in each variable among the cuts of one term.
 struct TermSlopes {
   Term* term;
-  Vector steepest;
+  double* steepest;
   double force = 0.0;  // The sum of the multipliers.
 };
 
 std::vector<TermSlopes> MeasureTerms(const std::vector<Cut>& cuts,
-                                     const std::vector<Row>& rows) {
+                                     const std::vector<Row>& rows,
+                                     Vector* storage) {
+  Eigen::Index total = 0;
+  std::size_t num_terms = 0;
+  ForEachTerm(cuts, [&](int first, int /*count*/) {
+    total += rows[first].derivatives.cols();
+    ++num_terms;
+  });
+  double* next = storage->setZero(total).data();
   std::vector<TermSlopes> result;
+  result.reserve(num_terms);
   ForEachTerm(cuts, [&](int first, int count) {
     Term* term = cuts[first].term;
     const Eigen::Index size = rows[first].derivatives.cols();
-    TermSlopes& slopes =
-        result.emplace_back(TermSlopes{term, Vector::Zero(size)});
+    TermSlopes& slopes = result.emplace_back(TermSlopes{term, next});
+    Eigen::Map<Vector> steepest(std::exchange(next, next + size), size);
     term->scale = term->range;
     for (int i = first; i < first + count; ++i) {
       const Eigen::Map<const Vector> gradient(rows[i].derivatives.data(), size);
       slopes.force += std::abs(cuts[i].multiplier);
-      slopes.steepest = slopes.steepest.cwiseMax(gradient.cwiseAbs());
+      steepest = steepest.cwiseMax(gradient.cwiseAbs());
       term->scale =
           std::max(term->scale, std::abs(rows[i].g) + rows[i].summands);
     }
@@ -78,7 +88,8 @@ void FindScales(const Variables& variables, const CostSlopes& slopes,
   Scales& scales = *result;
   scales.units.resize(n);
   FindSizes(variables, &scales.sizes);
-  const std::vector<TermSlopes> terms = MeasureTerms(cuts, rows);
+  Vector storage;
+  const std::vector<TermSlopes> terms = MeasureTerms(cuts, rows, &storage);
   const auto prices = slopes.objective_gradient.cwiseAbs();
 
   Vector& shortest = scales.units.setConstant(kInfinity);
