@@ -7,6 +7,8 @@
 
 namespace ceres_sip::internal {
 
+inline constexpr int kMinAxisPoints = 3;  // The ends and the middle.
+
 // Appends plain cuts for all channels of a term at `count` evenly spaced points
 // on each axis of its chart. One point is the middle. On a line, a
 // `crowding` of 1 moves them all the way to Chebyshev's points.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "exchange/lipschitz_check.h"
 #include "report/text.h"
 #include "subproblem/dual_form.h"
 #include "subproblem/solver_choice.h"
@@ -19,15 +18,8 @@ double Slack(SubproblemSolverType type, bool is_warm) {
   return type == SPARSE_SQP && !is_warm ? 0.5 : 1e-3;
 }
 
-// Rounds without a change after which the stop test may rely on trial steps.
-constexpr int kStallsBeforeTrials = 2;
-
 // A change of the cost counts if it is this share of the tolerance.
 constexpr double kSignificantShare = 0.01;
-
-// If a failed stop test finds this share of the gap that the one before it
-// found, a model may be holding the steps back, and a round goes without.
-constexpr double kSlowGapShare = 0.3;
 
 bool IsWithinSchedule(const Program& program, const Iterate& iterate,
                       double tolerance) {
@@ -207,120 +199,6 @@ void ExchangeLoop::Record(bool is_accepted) {
   PublishRound(record, &run_);
 }
 
-// A cheap look at what the stop test would find.
-bool ExchangeLoop::IsWorthTesting() const {
-  if (!margins_.IsWithin(iterate_) || status_ == SubproblemSolver::kRanAway) {
-    return false;
-  }
-  const double worth = WorthOfViolations(program_, iterate_, active_) +
-                       (program_.levels() - iterate_.promised_levels).sum();
-  double room = options_.optimality_tolerance * std::abs(iterate_.cost);
-  for (const Cut& cut : active_) {
-    room += std::abs(cut.multiplier) *
-            std::max(cut.term->noise(), cut.term->tolerance);
-  }
-  // Slack is only an estimate, which counts while the loop sets records.
-  if (method_ == ADAPTIVE_REFINED_EXCHANGE && progress_.num_fruitless() == 0 &&
-      WorthOfSlack(program_, iterate_, active_) > room) {
-    return false;
-  }
-  return worth <= room || progress_.num_stalled() >= kStallsBeforeTrials;
-}
-
-void ExchangeLoop::StopIfConverged() {
-  if (sufficient_level_ && iterate_.cost <= *sufficient_level_) {
-    return EndHere(CONVERGENCE, "");
-  }
-  if (iterate_.status == SearchStatus::kUnresolved) {
-    return EndHere(NO_CONVERGENCE,
-                   DescribeUnresolved(program_, iterate_, options_));
-  }
-  if (run_.monitor.request() != ceres::SOLVER_CONTINUE || !IsWorthTesting())
-    return;
-  {
-    const ScopedTimer timer(&run_.summary.subproblem_time_in_seconds);
-    // A loop that still makes progress finds its cuts more cheaply.
-    Scout scout;
-    if (method_ == ADAPTIVE_REFINED_EXCHANGE && progress_.num_fruitless() > 0) {
-      scout = [this] { return surveyor_.Scout(); };
-    }
-    optimality_ =
-        TestOptimality(&model_, iterate_, working_set_.PlainCuts(),
-                       progress_.num_stalled() >= kStallsBeforeTrials, scout);
-  }
-  for (const Cut& cut : optimality_.active) {
-    if (!options_.strictly_feasible)
-      optimality_.gap += cut.multiplier * std::max(cut.term->margin, 0.0);
-  }
-  if (!optimality_.holds()) {
-    if (optimality_.gap < (1.0 - kSlowGapShare) * least_gap_)
-      progress_.Restart();
-    least_gap_ = std::min(least_gap_, optimality_.gap);
-    if (method_ != REFINED_EXCHANGE) return;
-    if (const auto better = SuggestLipschitzConstant(
-            program_, iterate_, working_set_.cuts(), optimality_.allowed)) {
-      EndHere(NO_CONVERGENCE, DescribeSmallLipschitz(options_, *better));
-    }
-    return;
-  }
-  if (!Confirm()) return;
-  EndHere(CONVERGENCE, DescribeConvergence(iterate_, optimality_, options_));
-}
-
-// An optimal iterate must survive a thorough search at other points, and then
-// strictness and the proofs, if they were asked for.
-bool ExchangeLoop::Confirm() {
-  const auto survives_search = [&] {
-    Iterate checked = Survey(true);
-    if (!checked.is_defined()) {
-      if (checked.status == SearchStatus::kUndefined) {
-        ReactToHiddenFault(checked);
-      }
-      return false;
-    }
-    checked.promised_levels = iterate_.promised_levels;
-    const double gap =
-        std::max(optimality_.gap + checked.cost - iterate_.cost,
-                 WorthOfViolations(program_, checked, optimality_.active));
-    if (!margins_.IsWithin(checked) || gap > optimality_.allowed) {
-      RememberOverlookedPeaks(checked);
-    }
-    Adopt(std::move(checked));
-    if (iterate_.status == SearchStatus::kUnresolved) {
-      EndHere(NO_CONVERGENCE, DescribeUnresolved(program_, iterate_, options_));
-      return false;
-    }
-    optimality_.gap = std::max(gap, 0.0);
-    if (margins_.IsWithin(iterate_) && optimality_.holds()) return true;
-    // Earlier searches may have missed the same peak.
-    progress_.Forget();
-    progress_.Note(iterate_, margins_.IsFeasible(iterate_), 0.0, active_);
-    return false;
-  };
-  if (!survives_search()) return false;
-  if (sufficient_level_) return true;
-  if (margins_.TightenAgainstNoise(iterate_)) {
-    progress_.Restart();
-    return false;
-  }
-
-  if (options_.strictly_feasible) {
-    if (!tolerant_) tolerant_ = Here(CONVERGENCE, "");
-    if (margins_.TightenForStrictness(iterate_, optimality_) ||
-        margins_.NarrowIfCostly(optimality_)) {
-      progress_.Restart();
-      return false;
-    }
-  }
-  bool has_news = false;
-  {
-    const ScopedTimer timer(&run_.summary.proof_time_in_seconds);
-    has_news = certifier_.Prove(iterate_, &surveyor_);
-  }
-  if (has_news) tolerant_.reset();
-  return !has_news || survives_search();
-}
-
 void ExchangeLoop::StopIfOutOfLimits() {
   if (run_.monitor.request() == ceres::SOLVER_ABORT) {
     End(USER_FAILURE, "A callback returned SOLVER_ABORT.");
@@ -344,12 +222,7 @@ void ExchangeLoop::UpdateWorkingSet() {
   if (!working_set_.Update(iterate_, tolerance)) {
     End(NO_CONVERGENCE, "The next grid would be too large for memory.");
   }
-  if (method_ == ADAPTIVE_REFINED_EXCHANGE && std::isfinite(optimality_.gap) &&
-      !optimality_.holds()) {
-    const bool is_slow = optimality_.gap > kSlowGapShare * last_failed_gap_;
-    if (is_slow) working_set_.MakePlain();
-    last_failed_gap_ = is_slow ? kInfinity : optimality_.gap;
-  }
+  DropModelsIfSlow();
 }
 
 // At the best iterate. The first ending stands.

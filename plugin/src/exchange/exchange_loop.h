@@ -45,36 +45,41 @@ class ExchangeLoop {
   void SolveSubproblem();
   bool SearchNewPoint();
   void Record(bool is_accepted);
-  void StopIfConverged();
   void StopIfOutOfLimits();
   void UpdateWorkingSet();
   Outcome Finish();
 
   SubproblemSolverType SolverInUse() const;
   void ReportSolver();
-  bool IsWorthTesting() const;
-  bool Confirm();
   Iterate Survey(bool is_thorough);
   void Adopt(Iterate iterate);
   void End(TerminationType type, std::string message);
   void EndHere(TerminationType type, std::string message);
   Outcome Here(TerminationType type, std::string message) const;
 
-  // What is done when a round goes wrong, in recovery.cc.
+  // In convergence.cc.
+  void StopIfConverged();
+  bool IsWorthTesting() const;
+  bool Confirm();
+  void RememberOverlookedPeaks(const Iterate& checked);
+  void DropModelsIfSlow();
+  void TakeShortcut();
+
+  // In restoration.cc.
   void RecoverFromInconsistency();
   void RestoreFeasibility();
   void ReactToConflict(const Outcome& least, double tolerance);
+
+  // In recovery.cc.
   bool IsWild(const Iterate& trial) const;
   double Bought(const Iterate& point) const;
   bool IsWorthTheDistance(const Iterate& trial);
   double NoiseAt(const Term& term, const Iterate& trial) const;
   bool Retreat(Iterate* trial);
-  void RememberOverlookedPeaks(const Iterate& checked);
   void ReactToHiddenFault(const Iterate& checked);
   bool IsFallingForEver();
   void StopIfUnbounded();
   void ReactToStall();
-  void TakeShortcut();
 
   Run& run_;
   const Solver::Options& options_;

@@ -1,26 +1,14 @@
-// What the exchange loop does when a round goes wrong.
+// What the exchange loop does when a step goes too far, or nowhere.
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "exchange/exchange_loop.h"
-#include "numerics/random.h"
 #include "report/text.h"
 
 namespace ceres_sip::internal {
 namespace {
-
-// A problem that falls back into infeasibility this often will go on doing so.
-constexpr int kMaxRestorations = 12;
-
-// A restoration ends once the violation is this share of the tolerance.
-constexpr double kSufficientShare = 0.01;
-
-// A least violation of curved constraints may be a plateau or a saddle. It is
-// sought again from this many points, up to this share of a unit away.
-constexpr int kNumRestarts = 2;
-constexpr double kRestartDistance = 0.3;
 
 // A step has left the region that its cuts describe if a curved term's
 // violation is this many times that term's scale before.
@@ -58,137 +46,7 @@ double Size(const Term& term, const SearchResult& result) {
   return std::max(result.range, term.magnitude / kInflation);
 }
 
-// The cuts of one program as cuts of another with some of the same terms.
-std::vector<Cut> Translate(const std::vector<Cut>& cuts, Program* to) {
-  std::vector<Cut> translated;
-  auto term = to->constraints().begin();
-  for (const Cut& cut : cuts) {
-    const auto match =
-        std::find_if(term, to->constraints().end(), [&](const Term& t) {
-          return t.block == cut.term->block && t.piece == cut.term->piece;
-        });
-    if (match == to->constraints().end()) continue;
-    term = match;
-    translated.emplace_back(&*term, cut.channel, cut.t).multiplier =
-        cut.multiplier;
-  }
-  return translated;
-}
-
-// The indexed ones, without multipliers.
-std::vector<Cut> AsNewPoints(std::vector<Cut> cuts) {
-  cuts.erase(std::remove_if(cuts.begin(), cuts.end(),
-                            [](const Cut& cut) {
-                              return cut.term->domain->dimension() == 0;
-                            }),
-             cuts.end());
-  for (Cut& cut : cuts) cut.multiplier = 0.0;
-  return cuts;
-}
-
 }  // namespace
-
-// A model may cut off more than its constraint does; a plain cut cannot.
-void ExchangeLoop::RecoverFromInconsistency() {
-  for (Cut& cut : working_set_.cuts()) cut.multiplier = 0.0;
-  if (working_set_.MakePlain()) {
-    const ScopedTimer timer(&run_.summary.subproblem_time_in_seconds);
-    program_.MoveTo(iterate_.x);
-    status_ = solver_->Solve(&working_set_.cuts(), {0.0, radius_}).status;
-  }
-  if (status_ == SubproblemSolver::kInconsistent) RestoreFeasibility();
-}
-
-// Minimises the largest violation, by a loop of its own.
-void ExchangeLoop::RestoreFeasibility() {
-  if (sufficient_level_) return;
-  if (++num_restorations_ > kMaxRestorations) {
-    return End(
-        NO_CONVERGENCE,
-        "The subproblems keep losing feasibility; the constraints may be "
-        "degenerate at the solution.");
-  }
-  Program violation(program_.host(), program_.LeastViolation(),
-                    program_.count());
-  if (violation.constraints().empty()) return;
-  double tolerance = options_.feasibility_tolerance;
-  for (const Term& term : program_.constraints()) {
-    if (term.margin > 0.0) tolerance = std::min(tolerance, term.tolerance);
-  }
-  const std::vector<Cut> warm =
-      AsNewPoints(Translate(working_set_.cuts(), &violation));
-
-  Outcome least;
-  Random random(num_restorations_);
-  Vector start = violation.variables().Get();
-  for (int attempt = 0; attempt <= kNumRestarts && violation.MoveTo(start);
-       ++attempt) {
-    ExchangeLoop loop(&run_, &violation, kSufficientShare * tolerance);
-    Outcome outcome = loop.Solve(warm);
-    if (attempt == 0 || outcome.iterate.cost < least.iterate.cost - tolerance) {
-      least = std::move(outcome);
-    }
-    if (least.type != CONVERGENCE || least.iterate.cost <= tolerance ||
-        loop.model_.IsAffine()) {
-      break;
-    }
-    Vector step = kRestartDistance * loop.model_.scales().Lengths();
-    for (double& entry : step) entry *= random.Symmetric();
-    if (!violation.variables().Plus(least.iterate.x, step, &start)) break;
-  }
-  violation.variables().Set(least.iterate.x);
-  program_.MoveTo(program_.variables().Get());
-
-  active_ = Translate(least.active, &program_);
-  for (Cut& cut : working_set_.cuts()) cut.multiplier = 0.0;
-  working_set_.Add(AsNewPoints(active_));
-  working_set_.StopDropping();
-  progress_.Restart();
-  status_ = SubproblemSolver::kUnfinished;
-  if (least.iterate.cost <= tolerance) {
-    if (least.iterate.cost > kSufficientShare * tolerance ||
-        num_restorations_ > 1) {
-      margins_.Relax(
-          std::max(least.iterate.cost, kSufficientShare * tolerance));
-    }
-    return;
-  }
-  ReactToConflict(least, tolerance);
-}
-
-// The least violation found is above the tolerance.
-void ExchangeLoop::ReactToConflict(const Outcome& least, double tolerance) {
-  if (margins_.is_tightened() && tolerant_) {
-    program_.MoveTo(tolerant_->iterate.x);
-    if (least.type == CONVERGENCE && margins_.Narrow()) return;
-    StopIfOutOfLimits();
-    if (outcome_) return;
-    // Finish turns this into NO_CONVERGENCE unless g <= 0 holds as it is.
-    outcome_ = std::move(tolerant_);
-    outcome_->message =
-        DescribeNoInterior(margins_.IsFeasible(outcome_->iterate));
-    return;
-  }
-
-  Iterate here = Survey(true);
-  if (here.is_defined()) {
-    Adopt(std::move(here));
-    optimality_ = Optimality();
-    progress_.Note(iterate_, margins_.IsFeasible(iterate_), 0.0, active_);
-  }
-  if (progress_.has_feasible()) {
-    // Only a local trap: start again from the feasible point, with its cuts.
-    program_.MoveTo(progress_.best().x);
-  } else if (least.type == CONVERGENCE && iterate_.is_thorough &&
-             !active_.empty() && iterate_.violation - least.gap > tolerance) {
-    EndHere(INFEASIBLE, DescribeConflict(program_, iterate_, active_));
-  } else {
-    StopIfOutOfLimits();
-    End(NO_CONVERGENCE,
-        "No feasible point was found, and none was ruled out. " +
-            least.message);
-  }
-}
 
 bool ExchangeLoop::IsWild(const Iterate& trial) const {
   for (std::size_t i = 0; i < trial.results.size(); ++i) {
@@ -298,21 +156,6 @@ bool ExchangeLoop::Retreat(Iterate* trial) {
   return false;
 }
 
-// What one regular search has missed the next may miss again, once its cut is
-// dropped, and the loop would cycle.
-void ExchangeLoop::RememberOverlookedPeaks(const Iterate& checked) {
-  for (int i = 0; i < static_cast<int>(checked.results.size()); ++i) {
-    const Term& term = program_.constraints()[i];
-    const double known =
-        std::max(iterate_.Excess(term, iterate_.Worst(i)), 0.0);
-    if (method_ == ADAPTIVE_REFINED_EXCHANGE &&
-        checked.Excess(term, checked.Worst(i)) > 2 * known + term.noise()) {
-      surveyor_.Remember(i, checked.results[i].peaks.front());
-      working_set_.StopDropping();
-    }
-  }
-}
-
 // A thorough search or a proof found g undefined at an accepted point. Searches
 // look there from now on, and the solve goes back to its start.
 void ExchangeLoop::ReactToHiddenFault(const Iterate& checked) {
@@ -364,16 +207,6 @@ void ExchangeLoop::StopIfUnbounded() {
   program_.MoveTo(first_x_);
   RestoreFeasibility();
   if (!outcome_) program_.MoveTo(iterate_.x);
-}
-
-// The next subproblem starts where the stop test has found a lower cost.
-void ExchangeLoop::TakeShortcut() {
-  const Vector step = std::exchange(optimality_.shortcut, Vector());
-  if (outcome_ || step.size() == 0) return;
-  Vector x;
-  if (!program_.variables().Plus(iterate_.x, step, &x) || !program_.MoveTo(x)) {
-    program_.MoveTo(iterate_.x);
-  }
 }
 
 void ExchangeLoop::ReactToStall() {

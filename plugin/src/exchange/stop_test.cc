@@ -193,7 +193,6 @@ class StopTest {
       return false;
     }
     const Vector& multipliers = step_.multipliers;
-
     result_.allowed = kSafety * model_.AllowedGap(multipliers);
     result_.gap = std::max(
         step_.gap + multipliers.cwiseProduct(values_ - satisfied_).lpNorm<1>(),
@@ -229,7 +228,6 @@ class StopTest {
     Vector values = satisfied_;
     for (int i = 0; i < kMaxTangentSolves; ++i) {
       const auto is_active = tangent->multipliers.array() != 0.0;
-
       if ((!is_active || values.array() == 0.0).all()) break;
       values = is_active.select(0.0, values);
       if (model_.solver().Solve(model_.quadratic(), values,

@@ -54,14 +54,16 @@ class WorkingSet {
     Cut* end() const { return last; }
   };
 
+  void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
+  void AppendIfNew(Cut cut, std::size_t first);
+  int NumActive() const;
+  // In first_cuts.cc, as is Start.
   int InitialCount(const Term& term, int num_indexed) const;
   void CoverChanges(const Iterate& iterate);
-  int NumActive() const;
-
-  void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
+  // In published_methods.cc.
+  std::vector<bool> WorstTerms(const Iterate& iterate, double tolerance) const;
   void ExchangeWorst(int number, const Iterate& iterate, bool is_worst,
                      Range old);
-  void AppendIfNew(Cut cut, std::size_t first);
   void GivePublishedModel(Cut* cut) const;
   bool RefineGrids();
 
