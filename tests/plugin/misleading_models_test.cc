@@ -1,5 +1,6 @@
 // Problems whose local model is wrong about the curvature, the units or a cut.
 
+#include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
@@ -100,6 +101,37 @@ BOOST_AUTO_TEST_CASE(ConstraintThatOnlySeemsAffine) {
   problem.constraints = {
       {FORMULA(t[0] * Square(PositivePart(x[0] - 1.0)) - 1.0), {0.0}, {1.0}}};
   CheckOptimum(problem, 0.5);
+}
+
+// The cost is flat along x0 - x1, where a step is all rounding.
+BOOST_AUTO_TEST_CASE(RedundantParameterIsNotProbedFarAway) {
+  for (int variant = 1; variant <= 20; ++variant) {
+    double farthest = 0.0;
+    double* const record = &farthest;
+    GeneralProblem problem{{0.1 * variant, -0.3, 0.2}};
+    for (const double s : {0.0, 0.3, 0.7, 1.0}) {
+      problem.residuals.emplace_back([=](const auto* x, const auto* /*t*/) {
+        *record = std::max(*record, std::abs(Plain(x[0])));
+        return x[0] + x[1] + x[2] * s - std::sin(s + 0.03 * variant);
+      });
+    }
+    problem.constraints = {
+        {FORMULA(x[0] + x[1] + x[2] * t[0] - 0.6), {0.0}, {1.0}}};
+    BOOST_TEST(problem.Solve(DefaultTolerances()).termination_type ==
+               CONVERGENCE);
+    BOOST_TEST(farthest < 100);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(FarBoundIsNotUnbounded) {
+  GeneralProblem problem{{0.0, 0.0},
+                         {FORMULA(-x[0] - x[1])},
+                         {{FORMULA(x[1] - 1.0 - Square(t[0])), {-1.0}, {1.0}}},
+                         {-1.0, -1.0},
+                         {1e20, 9.0}};
+  BOOST_TEST(problem.Solve(DefaultTolerances()).termination_type ==
+             CONVERGENCE);
+  BOOST_TEST(problem.x[0] == 1e20, tt::tolerance(1e-6));
 }
 
 BOOST_AUTO_TEST_CASE(AbsurdStartIsNotInfeasible) {

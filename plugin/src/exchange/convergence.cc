@@ -20,6 +20,14 @@ constexpr double kSlowGapShare = 0.3;
 
 }  // namespace
 
+// At a cost of 0 every change is relatively large, so there the lack of a
+// record tells.
+bool ExchangeLoop::HasStalled() const {
+  return progress_.num_stalled() >= kStallsBeforeTrials ||
+         (progress_.num_fruitless() >= kStallsBeforeTrials &&
+          model_.IsZeroObjective(iterate_.cost));
+}
+
 // A cheap look at what the stop test would find.
 bool ExchangeLoop::IsWorthTesting() const {
   if (!margins_.IsWithin(iterate_) || status_ == SubproblemSolver::kRanAway) {
@@ -37,7 +45,7 @@ bool ExchangeLoop::IsWorthTesting() const {
       WorthOfSlack(program_, iterate_, active_) > room) {
     return false;
   }
-  return worth <= room || progress_.num_stalled() >= kStallsBeforeTrials;
+  return worth <= room || HasStalled();
 }
 
 void ExchangeLoop::StopIfConverged() {
@@ -57,9 +65,8 @@ void ExchangeLoop::StopIfConverged() {
     if (method_ == ADAPTIVE_REFINED_EXCHANGE && progress_.num_fruitless() > 0) {
       scout = [this] { return surveyor_.Scout(); };
     }
-    optimality_ =
-        TestOptimality(&model_, iterate_, working_set_.PlainCuts(),
-                       progress_.num_stalled() >= kStallsBeforeTrials, scout);
+    optimality_ = TestOptimality(&model_, iterate_, working_set_.PlainCuts(),
+                                 HasStalled(), scout);
   }
   for (const Cut& cut : optimality_.active) {
     if (!options_.strictly_feasible)

@@ -59,6 +59,7 @@ class ExchangeLoop {
 
   // In convergence.cc.
   void StopIfConverged();
+  bool HasStalled() const;
   bool IsWorthTesting() const;
   bool Confirm();
   void RememberOverlookedPeaks(const Iterate& checked);

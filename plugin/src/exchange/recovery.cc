@@ -46,6 +46,18 @@ double Size(const Term& term, const SearchResult& result) {
   return std::max(result.range, term.magnitude / kInflation);
 }
 
+// Whether a bound will end a move, in a coordinate that takes a fair part in
+// it.
+bool HeadsForABound(const Variables& variables, const Vector& from,
+                    const Vector& to) {
+  constexpr double kFairShare = 1e-6;
+  const Eigen::ArrayXd move = to - from;
+  const double least = kFairShare * move.abs().maxCoeff();
+  return ((move > least && variables.upper().array().isFinite()) ||
+          (move < -least && variables.lower().array().isFinite()))
+      .any();
+}
+
 }  // namespace
 
 bool ExchangeLoop::IsWild(const Iterate& trial) const {
@@ -182,7 +194,8 @@ bool ExchangeLoop::IsFallingForEver() {
   const bool is_far = first_scales_ && last_decrease_ >= first_scales_->cost &&
                       (iterate_.x - first_x_).norm() >=
                           kUnboundedLength * first_scales_->units.norm();
-  if (!is_far || program_.objectives().empty()) {
+  if (!is_far || program_.objectives().empty() ||
+      HeadsForABound(program_.variables(), first_x_, iterate_.x)) {
     num_far_falls_ = 0;
     return false;
   }
@@ -229,7 +242,8 @@ void ExchangeLoop::ReactToStall() {
     if (!outcome_ && !SearchNewPoint()) program_.MoveTo(iterate_.x);
     return;
   }
-  End(NO_CONVERGENCE, DescribeStall(optimality_, margins_.IsWithin(iterate_)));
+  End(NO_CONVERGENCE, DescribeStall(optimality_, margins_.IsWithin(iterate_) ||
+                                                     progress_.has_feasible()));
 }
 
 }  // namespace ceres_sip::internal

@@ -31,6 +31,10 @@ constexpr double kMaxDepth = 0.02;
 // derivatives.
 constexpr double kStalledDamping = 1e-9;
 
+// At the knee of a loss Gauss-Newton's curvature is too large by an unknown
+// factor. A point that Newton's steps have reached can afford this one.
+constexpr double kGaussNewtonDoubt = 10;
+
 // Long enough to meet other rounding, short enough to add no truncation.
 constexpr double kLongerStep = 7;
 
@@ -135,9 +139,9 @@ class StopTest {
       return result_;
     objection_ = step_.p;
     if (!CountHiddenGain()) return {};
-    if ((result_.holds() || has_stalled_) && FindsDescentBeyond())
+    if (result_.holds() ? FindsDescentBeyond()
+                        : has_stalled_ && !ForgiveNoise())
       return result_;
-    if (has_stalled_ && !result_.holds() && !ForgiveNoise()) return result_;
     if (result_.holds() &&
         !ActiveGradientsHold(program_, step_.multipliers, &cuts_)) {
       return {};
@@ -215,6 +219,12 @@ class StopTest {
     return !model_.BecomeDense();
   }
 
+  // An objective of 0 can wander within its own rounding for ever.
+  bool IsRounding(double gain) const {
+    return has_stalled_ && model_.IsZeroObjective(model_.cost()) &&
+           model_.IsZeroObjective(gain);
+  }
+
   bool IsDamped(const Step& step) const {
     return model_.solver().min_damping() *
                step.p.cwiseProduct(model_.quadratic().metric).squaredNorm() >
@@ -254,7 +264,8 @@ class StopTest {
     const Descent descent =
         DescentBeyond(&model_, cuts_, tangent, result_.allowed);
     result_.gap = std::max(result_.gap, descent.gain);
-    if (descent.gain <= result_.allowed) return false;
+    if (descent.gain <= result_.allowed || IsRounding(descent.gain))
+      return false;
     if (step_.gap <= result_.allowed) objection_ = descent.p;
     if (!IsDamped(tangent)) result_.shortcut = descent.p;
     return true;
@@ -265,15 +276,19 @@ class StopTest {
   // curvature sets in. False if it does gain.
   bool ForgiveNoise() {
     const Descent descent = DescentWithin(&model_, cuts_, step_);
-    if (descent.gain > kSafety * result_.allowed) {
+    if (descent.gain > kSafety * result_.allowed && !IsRounding(descent.gain)) {
       result_.shortcut = descent.p;
       return false;
     }
-    if (model_.CountLossCurvature(false)) {
-      model_.hessian().IncludeResiduals(false);
-      if (!Linearize()) return false;
+    if (FindsDescentBeyond()) return false;
+    const bool has_losses = model_.CountLossCurvature(false);
+    if (has_losses) model_.hessian().IncludeResiduals(false);
+    if ((has_losses && !Linearize()) || !MeasureGap(kStalledDamping))
+      return false;
+    if (has_losses) {
+      result_.gap += kGaussNewtonDoubt * step_.energy;
+      if (FindsDescentBeyond()) return false;
     }
-    if (!MeasureGap(kStalledDamping)) return false;
     result_.allowed =
         std::max(result_.allowed, model_.StalledGap(step_.multipliers));
     return true;

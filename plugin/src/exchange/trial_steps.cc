@@ -75,7 +75,8 @@ Descent DescentWithin(LocalModel* model, const std::vector<Cut>& cuts,
 
 // At a multiple a of the step the model gains (a - a^2 / 2) energy. The first
 // multiple is the one at which it loses half of what is significant, so a model
-// that is right costs one evaluation.
+// that is right costs one evaluation. The user's functions may not bear far
+// points, so only a real gain leads there.
 Descent DescentBeyond(LocalModel* model, const std::vector<Cut>& cuts,
                       const Step& step, double significant) {
   Descent best;
@@ -87,7 +88,13 @@ Descent DescentBeyond(LocalModel* model, const std::vector<Cut>& cuts,
       kRounding * model->quadratic().gradient.cwiseProduct(step.p).lpNorm<1>() +
       step.multipliers.cwiseAbs().dot(row_noise);
 
-  double multiple = std::max(std::sqrt(significant / step.energy), kStretch);
+  // The multiple that moves some variable by its own size or unit.
+  const Scales& scales = model->scales();
+  const double near =
+      1.0 / step.p.cwiseQuotient(scales.units.cwiseMax(scales.sizes))
+                .lpNorm<Eigen::Infinity>();
+  double multiple =
+      std::min(std::max(std::sqrt(significant / step.energy), kStretch), near);
   Vector values;
   for (int k = 0; k < kNumStretches; ++k, multiple *= kStretch) {
     double lagrangian = 0.0;
@@ -105,7 +112,7 @@ Descent DescentBeyond(LocalModel* model, const std::vector<Cut>& cuts,
     const double gain = model->cost() - lagrangian;
     const double doubt = noise + multiple * added_noise;
     const bool is_rising = gain + doubt < best.gain;
-    const bool is_drowned = doubt - noise > std::max(gain, significant);
+    const bool is_drowned = multiple >= near && gain <= doubt;
     if (!is_feasible || is_rising || is_drowned) break;
     if (gain - doubt > best.gain) best = {gain - doubt, multiple * step.p};
     if (best.gain > significant && model->IsQuadraticProgram()) break;

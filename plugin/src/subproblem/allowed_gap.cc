@@ -71,8 +71,16 @@ double LocalModel::AllowedGap(const Vector& multipliers) const {
 // Next to a cost of 0, rounding inside the user's function, which cannot be
 // seen from here, may be as large as that of the largest cost so far, or of the
 // 1 in 1 - cos(x).
+double LocalModel::HiddenNoise() const {
+  return kRounding * std::min(largest_cost_, 1.0);
+}
+
+bool LocalModel::IsZeroObjective(double cost) const {
+  return !objectives_.empty() && std::abs(cost) <= HiddenNoise();
+}
+
 double LocalModel::StalledGap(const Vector& multipliers) const {
-  const double hidden = kRounding * std::min(largest_cost_, 1.0);
+  const double hidden = HiddenNoise();
   return Forgivable(MeritNoise(multipliers)) +
          (std::abs(cost()) <= hidden ? hidden : 0.0);
 }

@@ -84,6 +84,8 @@ class LocalModel {
   double MeritNoise(const Vector& multipliers) const;
   // The gap that is accepted where no step can lower the merit any further.
   double StalledGap(const Vector& multipliers) const;
+  // Whether a cost is 0 to within what rounding in an objective may hide.
+  bool IsZeroObjective(double cost) const;
   // A move's length in units.
   double Length(const Vector& p) const;
   // The same as the cuts see it, in their scales. A move that is long only
@@ -105,6 +107,7 @@ class LocalModel {
   void FindAffineTerms(const std::vector<Cut>& cuts);
   Vector UnitLimits(const std::vector<Cut>& cuts);
   // In allowed_gap.cc, as are the public noises and gaps.
+  double HiddenNoise() const;
   double ResidualNoise() const;
   double ResidualCostNoise() const;
   double Forgivable(double noise) const;
