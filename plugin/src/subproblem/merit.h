@@ -14,7 +14,9 @@ class Merit {
   explicit Merit(const LocalModel* model) : model_(*model) {}
 
   // For new rows.
-  void Reset() { weights_.setZero(static_cast<Eigen::Index>(model_.rows().size())); }
+  void Reset() {
+    weights_.setZero(static_cast<Eigen::Index>(model_.rows().size()));
+  }
 
   // Powell's weights: they follow the multipliers up at once, down slowly.
   void Follow(const Vector& multipliers) {
@@ -51,8 +53,8 @@ class Merit {
   }
 
  private:
-  // A weight must exceed its multiplier for the step to descend. One below twice
-  // the multiplier lets full steps along convex constraints pass.
+  // A weight must exceed its multiplier for the step to descend. One below
+  // twice the multiplier lets full steps along convex constraints pass.
   static constexpr double kWeightMargin = 1.2;
   // A row may not be violated by more than its scale, or by more than this many
   // times the worst violation so far.
@@ -64,7 +66,8 @@ class Merit {
     for (int i = 0; i < values.size(); ++i) {
       const Row& row = model_.rows()[i];
       const double violation = row.Violation(values[i]);
-      if (violation > worst * row.scale && row.scale > 0.0) worst = violation / row.scale;
+      if (violation > worst * row.scale && row.scale > 0.0)
+        worst = violation / row.scale;
     }
     return worst;
   }
