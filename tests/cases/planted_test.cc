@@ -2,7 +2,8 @@
 
 #include <boost/test/unit_test.hpp>
 #include <cstdlib>
-#include <initializer_list>
+#include <numeric>
+#include <vector>
 
 #include "support/general_problem.h"
 
@@ -15,27 +16,26 @@ int Setting(const char* name, int otherwise) {
                           : static_cast<int>(std::strtol(value, nullptr, 10));
 }
 
-// Returns the share solved, and fails on any false verdict.
-double SolveMany(SubproblemSolverType solver, int usual_count) {
-  const int first = Setting("CERES_SIP_TEST_SEED", 0);
-  const int count = Setting("CERES_SIP_TEST_COUNT", usual_count);
+// Returns the number solved, and fails on any false verdict.
+int CountSolved(const std::vector<int>& seeds,
+                SubproblemSolverType solver = AUTOMATIC) {
   int num_solved = 0;
-  for (int seed = first; seed < first + count; ++seed) {
+  for (const int seed : seeds) {
     const PlantedResult result = SolvePlanted(seed, TightOptions(solver));
     BOOST_TEST(result.verdict <= PlantedResult::kUnsolved, result.description);
     if (result.verdict == PlantedResult::kUnsolved)
       BOOST_TEST_MESSAGE(result.description);
     if (result.verdict == PlantedResult::kSolved) ++num_solved;
   }
-  BOOST_TEST_MESSAGE("Solved " << num_solved << " of " << count);
-  return 1.0 * num_solved / count;
+  BOOST_TEST_MESSAGE("Solved " << num_solved << " of " << seeds.size());
+  return num_solved;
 }
 
-void CheckSolved(std::initializer_list<int> seeds) {
-  for (const int seed : seeds) {
-    const PlantedResult result = SolvePlanted(seed, TightOptions());
-    BOOST_TEST(result.verdict == PlantedResult::kSolved, result.description);
-  }
+// The share solved of a run of seeds.
+double SolveMany(SubproblemSolverType solver, int usual_count) {
+  std::vector<int> seeds(Setting("CERES_SIP_TEST_COUNT", usual_count));
+  std::iota(seeds.begin(), seeds.end(), Setting("CERES_SIP_TEST_SEED", 0));
+  return 1.0 * CountSolved(seeds, solver) / seeds.size();
 }
 
 BOOST_AUTO_TEST_SUITE(planted)
@@ -44,16 +44,18 @@ BOOST_AUTO_TEST_CASE(DefaultSolver) {
   BOOST_TEST(SolveMany(AUTOMATIC, 400) >= 0.995);
 }
 // Their costs are linear, and finitely many cuts leave rays along which they
-// seem to fall.
+// seem to fall. The solves drift along those, so rounding decides which of them
+// succeed; without cuts from far points hardly any does.
 BOOST_AUTO_TEST_CASE(UnboundedOptimalSets) {
-  CheckSolved({55, 3664, 4757, 7016, 8879});
+  BOOST_TEST(CountSolved({55, 2080, 3453, 3664, 4271, 4757, 5593, 7016, 7534,
+                          7548, 8842, 8879, 9033, 9156, 9286, 9531}) >= 12);
 }
 
 // A peak lies about one grid spacing from others, in a corner of a simplex.
-BOOST_AUTO_TEST_CASE(CrowdedPeaks) { CheckSolved({6659}); }
+BOOST_AUTO_TEST_CASE(CrowdedPeaks) { BOOST_TEST(CountSolved({6659}) == 1); }
 
 // Only the thorough search sees one of the peaks.
-BOOST_AUTO_TEST_CASE(OverlookedPeak) { CheckSolved({3783}); }
+BOOST_AUTO_TEST_CASE(OverlookedPeak) { BOOST_TEST(CountSolved({3783}) == 1); }
 
 BOOST_AUTO_TEST_CASE(SparseSqp) {
   BOOST_TEST(SolveMany(SPARSE_SQP, 100) >= 0.9);
