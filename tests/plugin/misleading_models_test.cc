@@ -59,6 +59,19 @@ BOOST_AUTO_TEST_CASE(WeakSlopeToADistantCurvedConstraint) {
   BOOST_TEST(num_solved >= 0.9 * count);
 }
 
+// Any cubic above -t^2 that is 0 at t = 0 is optimal, however large.
+BOOST_AUTO_TEST_CASE(WeakSlopeBesideAnUnboundedOptimalSet) {
+  GeneralProblem problem{
+      {1.0, 1.0, 1.0, 1.0, 1.0},
+      {FORMULA(1.0 + x[0] - 1e-7 * x[4])},
+      {{FORMULA(-Horner(x, 4, t[0]) - Square(t[0])), {-1.0}, {1.0}}}};
+  problem.inequalities = {FORMULA(Square(x[4] / 1e4) - 1.0)};
+  BOOST_TEST(problem.Solve(DefaultTolerances()).termination_type ==
+             CONVERGENCE);
+  BOOST_TEST(problem.Violation() <= 1e-6);
+  BOOST_TEST(problem.Cost() == 0.999, tt::tolerance(1e-6));
+}
+
 // Between two outliers the cost is nearly flat, though rho' J'J is not.
 BOOST_AUTO_TEST_CASE(FlatStretchOfAHuberLoss) {
   constexpr double kKnee = 0.01;

@@ -275,12 +275,13 @@ class StopTest {
   // the derivatives, or ended at the knee of a loss, where Gauss-Newton's
   // curvature sets in. False if it does gain.
   bool ForgiveNoise() {
+    const bool falls_beyond = FindsDescentBeyond();
     const Descent descent = DescentWithin(&model_, cuts_, step_);
     if (descent.gain > kSafety * result_.allowed && !IsRounding(descent.gain)) {
       result_.shortcut = descent.p;
       return false;
     }
-    if (FindsDescentBeyond()) return false;
+    if (falls_beyond) return false;
     const bool has_losses = model_.CountLossCurvature(false);
     if (has_losses) model_.hessian().IncludeResiduals(false);
     if ((has_losses && !Linearize()) || !MeasureGap(kStalledDamping))
