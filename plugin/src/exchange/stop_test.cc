@@ -38,9 +38,6 @@ constexpr double kGaussNewtonDoubt = 10;
 // Long enough to meet other rounding, short enough to add no truncation.
 constexpr double kLongerStep = 7;
 
-// A step that owes this share of its energy to the damping may run along a
-// valley too flat for the factorisation.
-constexpr double kDampedShare = 0.25;
 // A step along the active rows may meet further ones, which then join them.
 constexpr int kMaxTangentSolves = 3;
 
@@ -146,7 +143,7 @@ class StopTest {
         !ActiveGradientsHold(program_, step_.multipliers, &cuts_)) {
       return {};
     }
-    result_.active.reserve((step_.multipliers.array() != 0.0).count());
+    result_.active.reserve(step_.NumActive());
     for (std::size_t i = 0; i < cuts_.size(); ++i) {
       if (step_.multipliers[i] == 0.0) continue;
       result_.active.emplace_back(cuts_[i].Bare()).multiplier =
@@ -211,8 +208,8 @@ class StopTest {
     if (!model_.is_sparse()) return true;
     const double borne = model_.DampedResidualEnergy(step_.p);
     const double hidden = kHiddenGain * borne;
-    if (hidden <= result_.allowed || !(result_.holds() || has_stalled_ ||
-                                       borne > kDampedShare * step_.energy)) {
+    if (hidden <= result_.allowed ||
+        !(result_.holds() || has_stalled_ || step_.IsDecidedBy(borne))) {
       return true;
     }
     result_.gap = std::max(result_.gap, hidden);
@@ -226,9 +223,9 @@ class StopTest {
   }
 
   bool IsDamped(const Step& step) const {
-    return model_.solver().min_damping() *
-               step.p.cwiseProduct(model_.quadratic().metric).squaredNorm() >
-           kDampedShare * step.energy;
+    return step.IsDecidedBy(
+        model_.solver().min_damping() *
+        step.p.cwiseProduct(model_.quadratic().metric).squaredNorm());
   }
 
   // The step without its part that closes the active rows' slack, which could
@@ -255,11 +252,9 @@ class StopTest {
     const bool counts_as_zero =
         program_.IsLeastSquares() &&
         kSafety * std::abs(model_.cost()) <= result_.allowed;
-    const bool is_vertex =
-        !model_.is_sparse() &&
-        (step_.multipliers.array() != 0.0).count() == step_.p.size();
     Step tangent;
-    if (counts_as_zero || is_vertex || !FindTangent(&tangent)) return false;
+    if (counts_as_zero || model_.IsVertex(step_) || !FindTangent(&tangent))
+      return false;
 
     const Descent descent =
         DescentBeyond(&model_, cuts_, tangent, result_.allowed);

@@ -138,8 +138,7 @@ void LocalModel::Reanchor(std::vector<Cut>* cuts) {
 }
 
 bool LocalModel::LinearizeResiduals() {
-  const bool is_first = residual_gradient_.size() == 0;
-  if (!is_first && residual_x_.size() > 0 &&
+  if (residual_x_.size() > 0 &&
       (program_->residuals().blocks().empty() ||
        program_->HaveSameParameters(variables_.Get(), residual_x_))) {
     return true;

@@ -86,6 +86,11 @@ class LocalModel {
   double StalledGap(const Vector& multipliers) const;
   // Whether a cost is 0 to within what rounding in an objective may hide.
   bool IsZeroObjective(double cost) const;
+  // As many rows hold the step as there are unknowns. A sparse step may have
+  // dependent ones among them.
+  bool IsVertex(const Step& step) const {
+    return !is_sparse_ && step.NumActive() == step.p.size();
+  }
   // A move's length in units.
   double Length(const Vector& p) const;
   // The same as the cuts see it, in their scales. A move that is long only

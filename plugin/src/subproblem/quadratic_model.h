@@ -60,6 +60,16 @@ struct Step {
   //   sum |multiplier * value| + r' H^-1 r / 2.
   // By weak duality the model's optimum is within this of the current cost.
   double gap = 0.0;
+
+  Eigen::Index NumActive() const {
+    return (multipliers.array() != 0.0).count();
+  }
+  // Whether a damping that contributes this much energy has decided the step,
+  // which may then lie along a valley too flat for H.
+  bool IsDecidedBy(double damped_energy) const {
+    constexpr double kDecisiveShare = 0.25;
+    return damped_energy > kDecisiveShare * energy;
+  }
 };
 
 // The linear algebra of a step, dense or sparse.

@@ -17,8 +17,7 @@ constexpr int kMaxSteps = 100;
 
 // The least ratio of actual to predicted decrease.
 constexpr double kAcceptableRatio = 1e-4;
-// A step is the damping's doing if this share of its energy is.
-constexpr double kDampedShare = 0.25;
+
 // A rejected step is shortened by this factor, at most this many times.
 constexpr double kBacktrack = 0.3;
 constexpr int kMaxBacktracks = 25;
@@ -177,8 +176,7 @@ class Sqp final : public SubproblemSolver {
 
   // The rows alone have decided the step.
   bool IsAtVertex() const {
-    return damping_.value() <= Damping::kSmall && !model_.is_sparse() &&
-           (step_.multipliers.array() != 0.0).count() == step_.p.size();
+    return damping_.value() <= Damping::kSmall && model_.IsVertex(step_);
   }
 
   // A small step proves little if the damping made it small.
@@ -188,10 +186,10 @@ class Sqp final : public SubproblemSolver {
     const double damped = damping * SquaredLength();
     if (program_.IsLeastSquares()) {
       // Its force could act on a curvature as small as the least damping.
-      return damped > kDampedShare * step_.energy &&
+      return step_.IsDecidedBy(damped) &&
              damped * damping / model_.solver().min_damping() > Goal();
     }
-    return damped > kDampedShare * step_.energy &&
+    return step_.IsDecidedBy(damped) &&
            std::sqrt(damping * damped * model_.scales().cost) *
                    kHiddenDistance >
                Goal();
