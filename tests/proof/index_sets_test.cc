@@ -117,6 +117,44 @@ BOOST_AUTO_TEST_CASE(UndefinedOutsideTheSet) {
                  4.0);
 }
 
+// The guard fails as narrowly as one at an edge may, but on a band 2e-7 wide.
+BOOST_AUTO_TEST_CASE(AShallowHoleIsNotTakenForTheEdge) {
+  const auto holed = [](const auto* t, auto* g) {
+    g[0] = t[0] - 2.0;
+    return 1.0 - SquaredNorm(t, 1, 0.3) <= 1.0 - 1e-14;
+  };
+  for (int d = 1; d <= 3; ++d) {
+    for (const Shape& shape : {UnitBall(d), Simplex(d)}) {
+      BOOST_TEST_INFO_SCOPE(d << " dimensions, kind " << shape.kind);
+      const Proof proof =
+          Prove(MakeClaim(LambdaFunction(holed, 1, d), shape, 0.0));
+      BOOST_TEST_REQUIRE(proof.outcome == Proof::kViolated, proof.reason);
+      BOOST_TEST(std::isnan(proof.counterexamples[0].value));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(GuardsAtTheEdgeArePassedOver) {
+  for (int d = 2; d <= 6; ++d) {
+    const auto in_ball = [d](const auto* t, auto* g) {
+      g[0] = t[0];
+      return SquaredNorm(t, d, 0.1) / 0.49 <= 1.0;
+    };
+    CheckMaximum(LambdaFunction(in_ball, 1, d),
+                 BallShape(Eigen::VectorXd::Constant(d, 0.1), 0.7), 0.8);
+    const auto in_simplex = [d](const auto* t, auto* g) {
+      auto rest = 1.0 - t[0];
+      for (int i = 1; i < d; ++i) rest -= t[i];
+      g[0] = -SquaredNorm(t, d, 0.1);
+      return rest >= 0.0;
+    };
+    CheckMaximum(LambdaFunction(in_simplex, 1, d), Simplex(d), 0.0);
+    BOOST_TEST(Prove(MakeClaim(LambdaFunction(in_simplex, 1, d),
+                               Simplex(d, true), 1.0))
+                   .outcome == Proof::kProved);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(RidgesAndCreases) {
   const Shape square = Cube(2, 0, 1);
   CheckMaximumOf(

@@ -66,7 +66,9 @@ void BoxBounder::BoundComponent(int component, Doubts path_doubts,
   const Doubts doubts = path_doubts != 0 ? path_doubts : run_.doubts();
   if (doubts != 0) {
     if (path.IsEmpty()) return;
-    if (doubts == kMayBeUndefined && path.IsBeyondEdge()) return;
+    if (doubts == kMayBeUndefined && path.IsBeyondEdge(region_.Interior())) {
+      return;
+    }
     *highest = {kInfinity, doubts, component};
     highest->axes = condition_axes | run_.doubtful_axes();
     return;

@@ -181,17 +181,29 @@ bool Path::IsEmpty() const {
   return BoundModel(tape_.basis(), zero, 1.0, conditions_, -1.0).bound < 0.0;
 }
 
-bool Path::IsBeyondEdge() const {
-  if (set_conditions_.empty()) return false;
+// The branch must be taken both narrowly and only near the edge. A shallow hole
+// may lie deep inside the set, and all of a flat polytope is near its edge.
+bool Path::IsBeyondEdge(const std::vector<Model>& interior) const {
+  if (interior.empty()) return false;
+  std::vector<Condition> inside;
+  bool is_all_edge = false;
+  for (const Model& model : interior) {
+    inside.push_back({&model, 1.0});
+    is_all_edge = is_all_edge || model.Range().lower > 0.0;
+  }
   return std::any_of(facts_.begin(), facts_.end(), [&](const Fact& fact) {
     if (fact.difference->IsConstant() || (fact.relations & kEqual) != 0) {
       return false;
     }
-    const double slack = fact.difference->Slack();
-    return BoundModel(tape_.basis(), fact.difference->model,
-                      fact.relations == kGreater ? 1.0 : -1.0, set_conditions_,
-                      slack)
-               .bound <= slack;
+    const double sign = fact.relations == kGreater ? 1.0 : -1.0;
+    const auto is_at_most = [&](double limit,
+                                const std::vector<Condition>& where) {
+      return BoundModel(tape_.basis(), fact.difference->model, sign, where,
+                        limit)
+                 .bound <= limit;
+    };
+    return is_at_most(fact.difference->Slack(), set_conditions_) &&
+           (is_all_edge || is_at_most(0.0, inside));
   });
 }
 

@@ -45,8 +45,8 @@ class Path {
   // Whether no point of the set takes the path.
   bool IsEmpty() const;
   // Whether it takes a strict branch that only rounding at the edge of the set
-  // can reach, such as |t|^2 > 1 on the unit ball.
-  bool IsBeyondEdge() const;
+  // can reach, such as |t|^2 > 1 on the unit ball. See Region::Interior.
+  bool IsBeyondEdge(const std::vector<Model>& interior) const;
 
  private:
   struct Fact {

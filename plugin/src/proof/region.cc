@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 
 #include "search/shape.h"
 
@@ -113,6 +114,7 @@ bool Region::ShrinkToPolytope() {
 
 bool Region::Restrict(const Box& box) {
   conditions_.clear();
+  slacks_.clear();
   axes_ = 0;
   if (shape_.kind == Shape::kBall) return RestrictToBall(box);
   return std::all_of(half_spaces_.begin(), half_spaces_.end(),
@@ -121,12 +123,22 @@ bool Region::Restrict(const Box& box) {
                      });
 }
 
-Model& Region::NewCondition(int degree) {
+std::vector<Model> Region::Interior() const {
+  std::vector<Model> interior(models_.begin(),
+                              models_.begin() + conditions_.size());
+  for (std::size_t i = 0; i < interior.size(); ++i) {
+    interior[i].p.c[0] = AddDown(interior[i].p.c[0], slacks_[i]);
+  }
+  return interior;
+}
+
+Model& Region::NewCondition(int degree, double slack) {
   Model& model = models_[conditions_.size()];
   model.error = 0.0;
   model.p.degree = degree;
   std::fill_n(model.p.c.begin(), basis_.size(degree), 0.0);
   conditions_.push_back({&model, 1.0});
+  slacks_.push_back(slack);
   return model;
 }
 
@@ -138,9 +150,10 @@ bool Region::RestrictToBall(const Box& box) {
     range = range + Square(box[i] - shape_.center[i]);
   }
   if (range.lower > 0.0) return false;
-  const double size = radius_ * (radius_ + shape_.center.lpNorm<1>());
-  if (range.upper < -kNearness * size) return true;
-  Model& model = NewCondition(2);
+  const double slack =
+      kNearness * radius_ * (radius_ + shape_.center.lpNorm<1>());
+  if (range.upper < -slack) return true;
+  Model& model = NewCondition(2, slack);
   Interval constant = -Square(radius_);
   for (int i = 0; i < dimension(); ++i) {
     const Interval m = Interval(box[i].Middle()) - shape_.center[i];
@@ -163,7 +176,7 @@ bool Region::RestrictToHalfSpace(const HalfSpace& half_space, const Box& box) {
     highest += entry * (entry > 0.0 ? box[i].upper : box[i].lower);
   }
   if (highest <= -half_space.slack) return true;
-  Model& model = NewCondition(1);
+  Model& model = NewCondition(1, half_space.slack);
   Interval constant = -half_space.offset;
   for (int i = 0; i < dimension(); ++i) {
     const Interval entry = half_space.normal[i];

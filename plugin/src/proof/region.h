@@ -29,6 +29,9 @@ class Region {
   const std::vector<Condition>& conditions() const { return conditions_; }
   // The axes on which those conditions depend.
   AxisSet axes() const { return axes_; }
+  // Functions that are all <= 0 at each point of that box that is inside the
+  // set by more than rounding.
+  std::vector<Model> Interior() const;
 
   // A point of the set near t; t itself if that is in the set.
   Point Project(const Point& t) const;
@@ -46,7 +49,7 @@ class Region {
   bool ShrinkToPolytope();
   bool RestrictToBall(const Box& box);
   bool RestrictToHalfSpace(const HalfSpace& half_space, const Box& box);
-  Model& NewCondition(int degree);
+  Model& NewCondition(int degree, double slack);
 
   const Shape& shape_;
   const Basis& basis_;
@@ -55,6 +58,7 @@ class Region {
   std::vector<HalfSpace> half_spaces_;
   std::vector<Model> models_;
   std::vector<Condition> conditions_;
+  std::vector<double> slacks_;  // Of the conditions: how near is on the edge.
   AxisSet axes_ = 0;
 };
 
