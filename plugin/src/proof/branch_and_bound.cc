@@ -190,7 +190,7 @@ class Prover {
       return Retire(cell);
     }
     if (IsAtRounding(cell, best) ||
-        !(Split(cell, cell.axes) || Split(cell, ~0U))) {
+        !(Split(cell, cell.axes) || Split(cell, kAllAxes))) {
       GiveUp(cell, kRoundingReason);
     }
   }

@@ -35,9 +35,8 @@ void Binomial(Interval first, Interval p, Interval ratio, int order,
 }
 
 // For f' = c q^p with q = 1 + sign x^2, given f'. From q f'' = p q' f':
-//   y_(k+1) = sign (2 x h (p - k + 1) k y_k + h^2 (2 p - k + 2) (k - 1)
-//   y_(k-1))
-//             / (q k (k + 1))
+//   sign q k (k + 1) y_(k+1) = 2 x h (p - k + 1) k y_k
+//                              + h^2 (2 p - k + 2) (k - 1) y_(k-1)
 void InverseTrigonometric(Interval first, Interval x, double sign, double p,
                           Interval h, int order, Interval* y) {
   const Interval q = 1.0 + Square(x) * sign;

@@ -63,7 +63,7 @@ void Path::Spoil(Doubts doubts, AxisSet axes) {
 void Path::Abandon() {
   conditions_ = set_conditions_;
   facts_.clear();
-  Spoil(kTooComplex, ~0U);
+  Spoil(kTooComplex, kAllAxes);
 }
 
 bool Path::Compare(Node* a, Node* b, Relations wanted) {

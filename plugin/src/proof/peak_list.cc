@@ -12,6 +12,9 @@ namespace {
 constexpr double kExcessShare = 1e-3;
 // A ridge passes for any number of peaks. A long filter has about this many.
 constexpr std::size_t kMaxPeaks = 256;
+// Where a valley is sought between two samples. They are uneven, so that a
+// periodic function is not met at its other peaks.
+constexpr double kValleyFractions[] = {0.53, 0.19, 0.83};
 
 bool IsHigher(const Sample& a, const Sample& b) { return a.value > b.value; }
 
@@ -72,12 +75,10 @@ Sample* PeakList::FindPeak(const Sample& sample, std::vector<Sample>* peaks) {
                                                               : nullptr;
 }
 
-// Looks for a valley between them, at uneven fractions so that a periodic
-// function is not met at its other peaks.
 bool PeakList::AreOnOnePeak(const Sample& a, const Sample& b) {
   const double lower = std::min(a.value, b.value);
   const double floor = lower - kExcessShare * (lower - claim_.target);
-  for (const double fraction : {0.53, 0.19, 0.83}) {
+  for (const double fraction : kValleyFractions) {
     Point t{};
     for (int i = 0; i < region_.dimension(); ++i) {
       t[i] = a.t[i] + fraction * (b.t[i] - a.t[i]);

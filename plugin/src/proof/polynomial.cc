@@ -75,7 +75,8 @@ double Normalize(const Basis& basis, Polynomial* p) {
     variation += std::abs(p->c[i]);
   }
   // Less than the rounding error that is in the polynomial already.
-  const double negligible = 0.25 * kRoundoff * (std::abs(p->c[0]) + variation);
+  constexpr double kNegligibleShare = 0.25 * kRoundoff;
+  const double negligible = kNegligibleShare * (std::abs(p->c[0]) + variation);
   double dropped = 0.0;
   for (; p->degree > 0; --p->degree) {
     const double top = DegreeNorm(basis, *p, p->degree);

@@ -5,6 +5,7 @@
 #ifndef CERES_SIP_PROOF_POLYNOMIAL_H_
 #define CERES_SIP_PROOF_POLYNOMIAL_H_
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -23,6 +24,7 @@ inline constexpr int kMaxTerms = 84;  // Degree 3 in 6 variables.
 using Point = std::array<double, kMaxAxes>;
 using Box = std::array<Interval, kMaxAxes>;
 using AxisSet = unsigned;  // Bit i stands for axis i.
+inline constexpr AxisSet kAllAxes = ~0U;
 
 // The monomials by rising degree: 1, u_0, ..., u_(dimension-1), u_0^2, ...
 class Basis {
@@ -82,6 +84,15 @@ struct Model {
   void SetRange(Interval range) {
     p.SetConstant(range.Middle());
     error = range.RadiusAbout(p.c[0]);
+  }
+  // The entry of t that runs over the range.
+  void SetVariable(const Basis& basis, int axis, Interval range) {
+    SetRange(range);
+    if (range.IsPoint()) return;
+    p.degree = 1;
+    std::fill_n(&p.c[1], basis.dimension(), 0.0);
+    p.variation = p.c[1 + axis] = range.Radius();
+    error = 0.0;
   }
   Interval Range() const { return Around(p.c[0], AddUp(p.variation, error)); }
 

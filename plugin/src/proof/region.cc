@@ -97,10 +97,7 @@ bool Region::ShrinkToPolytope() {
   if (!Restrict(box_)) return false;
   for (int i = 0; i < dimension(); ++i) {
     Model t;
-    t.SetRange(box_[i].Middle());
-    t.p.degree = 1;
-    std::fill_n(&t.p.c[1], dimension(), 0.0);
-    t.p.variation = t.p.c[1 + i] = box_[i].Radius();
+    t.SetVariable(basis_, i, box_[i]);
     inner[i] = {-BoundModel(basis_, t, -1.0, conditions_, -kInfinity).bound,
                 BoundModel(basis_, t, 1.0, conditions_, -kInfinity).bound};
     if (!(box_[i].lower < inner[i].lower && inner[i].lower <= inner[i].upper &&

@@ -27,9 +27,10 @@ std::uint64_t Mix(std::uint64_t hash, std::uint64_t word) {
   return (hash ^ word) * kPrime + 1;
 }
 
-// Without reuse of results, there are no more routes than nodes.
+// Without reuse of results, there are no more routes than operands on the tape.
 bool IsTangled(const Node& node) {
-  return node.num_routes > 2.0 * (node.index + 1);
+  constexpr double kOperandsPerNode = 2.0;
+  return node.num_routes > kOperandsPerNode * (node.index + 1);
 }
 
 // The divisor of a node c / b, if that changed too fast for a model.
@@ -92,12 +93,7 @@ Node* Tape::Variable(int axis, Interval range, double scale) {
   Node* node = Constant(range);
   node->axes = node->blame = 1U << axis;
   node->scale = scale;
-  if (range.IsPoint()) return node;
-  Polynomial& p = node->model.p;
-  p.degree = 1;
-  std::fill_n(&p.c[1], basis_.dimension(), 0.0);
-  p.variation = p.c[1 + axis] = range.Radius();
-  node->model.error = 0.0;
+  node->model.SetVariable(basis_, axis, range);
   return node;
 }
 

@@ -48,6 +48,7 @@ class Tape {
  private:
   // Some 200 MB. It ends a loop that enclosures would never leave.
   static constexpr int kMaxSize = 1 << 18;
+  // Chunks keep the nodes in place as the tape grows. One serves most functors.
   static constexpr int kChunkSize = 64;
   using Chunk = std::array<Node, kChunkSize>;
 
