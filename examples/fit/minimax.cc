@@ -19,9 +19,39 @@ namespace {
 // The error alternates about once for each coefficient, so with two stretches
 // for each, most peaks have a stretch to themselves.
 constexpr int kStretchesPerCoefficient = 2;
+// The solver excuses round-off, however large the coefficients grow. With more
+// of it than this in v, its verdict says too little of the curve.
+constexpr double kMaxRoundOff = 1e3 * kTolerance;
 
 // A row's index and the sign of its error.
 using Cut = std::pair<size_t, double>;
+
+// Adds both sides of as many rows as a piece has coefficients, each the
+// farthest from those before in the product of the distances (Leja's points). A
+// curve that is held there is held at every row. The worst rows alone can leave
+// it all but free where the data are sparse, and the solver would drift far
+// away.
+void AddAnchors(const Data& data, const Basis& basis, std::set<Cut>* cuts) {
+  size_t first = 0;
+  for (const Piece& piece : basis.pieces) {
+    size_t end = first;
+    while (end < data.rows.size() && data.rows[end].x <= piece.domain.upper) {
+      ++end;
+    }
+    std::vector<double> products(end - first, 1.0);
+    for (int k = 0; k < piece.size() && first < end; ++k) {
+      const size_t anchor =
+          first + (std::max_element(products.begin(), products.end()) -
+                   products.begin());
+      cuts->insert({{anchor, 1.0}, {anchor, -1.0}});
+      for (size_t i = first; i < end; ++i) {
+        products[i - first] *=
+            std::abs(data.rows[i].x - data.rows[anchor].x) / piece.half_width;
+      }
+    }
+    first = end;
+  }
+}
 
 // Adds the worst row on either side of each stretch, if its error exceeds the
 // bound. Returns whether any was new.
@@ -74,12 +104,16 @@ Fit FitMinimax(const Data& data, const Basis& basis,
   Fit fit;
   fit.c = start;
   std::set<Cut> cuts;
-  double bound = -std::numeric_limits<double>::infinity();
+  const auto add_rows_beyond = [&](double bound) {
+    return AddWorstRows(data, Curve(basis, fit.c),
+                        kStretchesPerCoefficient * basis.size(), bound, &cuts);
+  };
+  AddAnchors(data, basis, &cuts);
+  add_rows_beyond(-std::numeric_limits<double>::infinity());
+  double e = 0.0;
   // This ends, as every round adds a row and none is dropped.
-  while (fit.converged() &&
-         AddWorstRows(data, Curve(basis, fit.c),
-                      kStretchesPerCoefficient * basis.size(), bound, &cuts)) {
-    double e = LargestError(data, Curve(basis, fit.c));
+  do {
+    e = LargestError(data, Curve(basis, fit.c));
     const auto add_cost = [&](Eigen::VectorXd* c, ceres::Problem* /*problem*/,
                               ceres_sip::Problem* sip) {
       // The objective is e + 1. The solver's tolerance is relative to it, and
@@ -92,7 +126,14 @@ Fit FitMinimax(const Data& data, const Basis& basis,
       }
     };
     fit = SolveWithShape(basis, conditions, fit.c, add_cost);
-    bound = e + kTolerance;
+  } while (fit.converged() && add_rows_beyond(e + kTolerance));
+
+  const double round_off =
+      std::numeric_limits<double>::epsilon() * fit.c.lpNorm<Eigen::Infinity>();
+  if (fit.converged() && round_off > kMaxRoundOff) {
+    fit.termination = ceres_sip::NO_CONVERGENCE;
+    fit.message =
+        "The coefficients are so large that round-off hides the errors.";
   }
   return fit;
 }

@@ -4,6 +4,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <random>
 
 #include "nlohmann/json.hpp"
@@ -219,6 +220,42 @@ BOOST_AUTO_TEST_CASE(minimax_of_many_rows) {
       std::minmax_element(errors.begin(), errors.end());
   BOOST_TEST(*least == -1.0 / 32, tolerance(1e-7));
   BOOST_TEST(*greatest == 1.0 / 32, tolerance(1e-7));
+}
+
+// The upper half of the range holds three rows. An error that alternates at its
+// largest size n + 2 times is the least there is.
+BOOST_AUTO_TEST_CASE(minimax_of_unevenly_spread_rows) {
+  Use("engel.csv");
+  for (const int degree : {8, 10}) {
+    const Json fit = Fit(text::Concat("--minimax --degree ", degree));
+    const Values errors = Errors(fit);
+    const double largest = fit.at("max_error");
+    std::map<double, double> peaks;
+    for (size_t i = 0; i < x.size(); ++i) {
+      BOOST_TEST(std::abs(errors[i]) < (1 + 1e-6) * largest);
+      if (std::abs(errors[i]) > (1 - 1e-6) * largest) peaks[x[i]] = errors[i];
+    }
+    int num_alternations = 0;
+    double previous = 0.0;
+    for (const auto& peak : peaks) {
+      num_alternations += peak.second * previous <= 0.0;
+      previous = peak.second;
+    }
+    BOOST_TEST(num_alternations >= degree + 2);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(minimax_is_refused_or_beats_least_squares) {
+  Use("engel.csv");
+  for (int degree = 14; degree <= 30; degree += 4) {
+    const std::string model = text::Concat("--degree ", degree);
+    const Printout printout =
+        Run("ceres_sip_fit data.csv --json --minimax " + model);
+    BOOST_TEST(
+        (printout.exit_code == 3 || Json::parse(printout.out).at("max_error") <=
+                                        Fit(model).at("max_error")),
+        model);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(robust_losses_shrug_off_outliers) {
