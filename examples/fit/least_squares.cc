@@ -15,6 +15,9 @@ namespace {
 constexpr int kBatchSize = 512;
 // Reweighting converges linearly; tens of passes are usual.
 constexpr int kMaxPasses = 2000;
+// The coefficients grow as the least pivot's share of the largest falls. Below
+// this share, their round-off can move the cost by more than kTolerance.
+constexpr double kLeastPivot = 1e-10;
 
 using Weight = std::function<double(const Row&)>;
 
@@ -49,8 +52,8 @@ std::vector<Eigen::MatrixXd> Reduce(const Data& data, const Basis& basis,
   return triangles;
 }
 
-Eigen::VectorXd SolveWithoutShape(
-    const Basis& basis, const std::vector<Eigen::MatrixXd>& triangles) {
+Fit SolveWithoutShape(const Basis& basis,
+                      const std::vector<Eigen::MatrixXd>& triangles) {
   const int n = basis.pieces[0].size();
   Eigen::MatrixXd R = Eigen::MatrixXd::Zero(n * triangles.size(), basis.size());
   Eigen::VectorXd z(R.rows());
@@ -59,18 +62,18 @@ Eigen::VectorXd SolveWithoutShape(
         triangles[i].topLeftCorner(n, n);
     z.segment(n * i, n) = triangles[i].col(n).head(n);
   }
-  return R.colPivHouseholderQr().solve(z);
+  Eigen::ColPivHouseholderQR<Eigen::MatrixXd> qr(R);
+  Fit fit;
+  fit.c = qr.solve(z);
+  fit.is_ill_conditioned = !qr.setThreshold(kLeastPivot).isInjective();
+  return fit;
 }
 
 Fit FitWeighted(const Data& data, const Basis& basis,
                 const std::vector<Condition>& conditions, const Weight& weight,
                 const Eigen::VectorXd& start) {
   const std::vector<Eigen::MatrixXd> triangles = Reduce(data, basis, weight);
-  if (conditions.empty()) {
-    Fit fit;
-    fit.c = SolveWithoutShape(basis, triangles);
-    return fit;
-  }
+  if (conditions.empty()) return SolveWithoutShape(basis, triangles);
   const auto add_cost = [&](Eigen::VectorXd* c, ceres::Problem* problem,
                             ceres_sip::Problem* /*sip*/) {
     for (size_t i = 0; i < triangles.size(); ++i) {

@@ -51,6 +51,13 @@ Result Compute(const Request& request) {
     return FitLeastSquares(data, basis, conditions);
   };
   Fit plain = FitLeastSquares(data, basis, {});
+  if (plain.is_ill_conditioned) {
+    result.data.notes.push_back(text::Concat(
+        "the values of ", text::Quote(data.x_name),
+        " are too unevenly spread for this curve, so round-off may keep the "
+        "plain fit from its optimum; lower ",
+        request.num_knots > 0 ? "--knots" : "--degree"));
+  }
   if (request.minimax || loss) plain = solve({}, plain.c);
   result.plain = score(plain);
   result.constrained = result.conditions.empty()

@@ -38,6 +38,8 @@ struct Fit {
   ceres_sip::TerminationType termination = ceres_sip::CONVERGENCE;
   std::string message;
   bool certified = false;
+  // The rows barely fix the coefficients. Only a plain sum of squares tells.
+  bool is_ill_conditioned = false;
   std::vector<Binding> bindings;
 
   bool converged() const { return termination == ceres_sip::CONVERGENCE; }

@@ -258,6 +258,20 @@ BOOST_AUTO_TEST_CASE(minimax_is_refused_or_beats_least_squares) {
   }
 }
 
+// Against 120 digits, the cost is off by 2e-6 at degree 20 and by 7 % at 30.
+BOOST_AUTO_TEST_CASE(a_plain_fit_is_optimal_or_has_a_note) {
+  Use("engel.csv");
+  const Printout sound = Run("ceres_sip_fit data.csv --degree 16");
+  BOOST_TEST(sound.err == "");
+  BOOST_TEST(sound.NumbersAfter({"Plain cost"}).at(0) == 797925.263,
+             tolerance(1e-8));
+  for (const std::string degree : {"20", "30"}) {
+    const Printout doubtful = Run("ceres_sip_fit data.csv --degree " + degree);
+    BOOST_TEST(doubtful.exit_code == 0);
+    BOOST_TEST(doubtful.err.find("unevenly") != std::string::npos);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(robust_losses_shrug_off_outliers) {
   Use(
       400, [](double t) { return 2 * t; }, 0.05);
