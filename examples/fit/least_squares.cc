@@ -91,7 +91,11 @@ Fit FitWeighted(const Data& data, const Basis& basis,
 Eigen::Vector3d LossAt(const Row& row, const Curve& curve,
                        const ceres::LossFunction& loss) {
   Eigen::Vector3d rho;
-  loss.Evaluate(std::pow(curve(row.x) - row.v, 2), rho.data());
+  const double square = std::pow(curve(row.x) - row.v, 2);
+  loss.Evaluate(square, rho.data());
+  // Far below their scale, Ceres's smooth losses cancel to 0. A concave rho
+  // that starts as its argument lies between these two, which meet there.
+  rho[0] = std::min(std::max(rho[0], rho[1] * square), square);
   return rho;
 }
 

@@ -291,6 +291,14 @@ BOOST_AUTO_TEST_CASE(robust_losses_shrug_off_outliers) {
   BOOST_TEST(std::abs(sum) < 1e-3);
 }
 
+BOOST_AUTO_TEST_CASE(a_loss_far_below_its_scale_is_the_square) {
+  Use("engel.csv");
+  for (const std::string loss : {"huber", "soft-l1", "cauchy"}) {
+    const Json fit = Fit("--degree 3 --loss-scale 1e12 --loss " + loss);
+    BOOST_TEST(fit.at("objective").get<double>() == Cost(fit), tolerance(1e-8));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(printed_code_computes_the_tabulated_curve) {
   Use("engel.csv");
   Write("main.cc",
