@@ -50,18 +50,29 @@ std::string SeriesToCode(const Piece& piece, const Eigen::VectorXd& c) {
 
 std::string SplineToCode(const Result& result) {
   const std::vector<Piece>& pieces = result.basis.pieces;
+  // If the data are wider than this, or narrower than its inverse, the cube of
+  // x - knot could take a coefficient out of the range of doubles.
+  constexpr double kMaxPlainWidth = 1e20;
+  const double width = result.basis.knots.back() - result.basis.knots.front();
+  const bool is_plain = width < kMaxPlainWidth && width > 1.0 / kMaxPlainWidth;
+  const double unit = is_plain ? 1.0 : width;
+  const auto offset_from = [&](const std::string& knot) {
+    return is_plain ? "x - " + knot
+                    : Concat("(x - ", knot, ") / ", Literal(unit));
+  };
   std::string code =
-      "  // A knot, then the coefficients of the powers of d = x - knot.\n"
-      "  static const double c[][5] = {\n";
+      Concat("  // A knot, then the coefficients of the powers of d = ",
+             offset_from("knot"), ".\n  static const double c[][5] = {\n");
   for (const Piece& piece : pieces) {
     const double knot = result.basis.knots[piece.first + piece.size() - 1];
     const Eigen::VectorXd powers = ToPowers(
-        SeriesOf(result, piece), piece.ToS(knot), 1.0 / piece.half_width);
+        SeriesOf(result, piece), piece.ToS(knot), unit / piece.half_width);
     code += Concat("      {", Literal(knot), ", ", Join(powers, ", "), "},\n");
   }
   return Concat(
       code, "  };\n  int i = 0;\n  while (i < ", pieces.size() - 1,
-      " && x >= c[i + 1][0]) ++i;\n  const double d = x - c[i][0];\n"
+      " && x >= c[i + 1][0]) ++i;\n  const double d = ", offset_from("c[i][0]"),
+      ";\n"
       "  return c[i][1] + d * (c[i][2] + d * (c[i][3] + d * c[i][4]));\n");
 }
 

@@ -305,8 +305,7 @@ BOOST_AUTO_TEST_CASE(printed_code_computes_the_tabulated_curve) {
         "#include <cstdio>\n#include \"f.h\"\n"
         "int main() { for (double x; std::scanf(\"%lf,%*s\", &x) == 1;)\n"
         "  std::printf(\"%.17g,%.17g\\n\", x, f(x)); }\n");
-  for (const std::string model :
-       {"--degree 3", "--degree 16", "--knots 6 --range 0 6000"}) {
+  const auto check = [&](const std::string& model) {
     const Printout printout =
         Run("ceres_sip_fit data.csv --increasing --curve curve.csv " + model +
             " | sed -n '/^double/,$p' >f.h && c++ main.cc && tail -n +2 "
@@ -315,6 +314,17 @@ BOOST_AUTO_TEST_CASE(printed_code_computes_the_tabulated_curve) {
     BOOST_TEST(table::Parse(printout.out, {}).columns[1].values ==
                    table::Parse(Read("curve.csv"), {}).columns[1].values,
                tolerance(1e-7) << boost::test_tools::per_element());
+  };
+  check("--degree 3");
+  check("--degree 16");
+  check("--knots 6 --range 0 6000");
+  // The cube of x is out of range.
+  for (const double unit : {1e-120, 1e120}) {
+    Use("engel.csv");
+    for (double& value : x) value *= unit;
+    Use(x, y);
+    check("--degree 3");
+    check("--knots 6");
   }
 }
 
