@@ -99,12 +99,13 @@ void Show(const char* name, const double* a, plot::Color color,
   };
   std::printf("%-26s %12.9f %14.6f\n", name, largest_error(kBands),
               largest_error(kGaps));
+  constexpr int kNumDrawn = 2001;  // Enough to show the depth of each null.
   const auto decibels = [&](double f) {
     return 20 * std::log10(std::abs(Gain(a, f)));
   };
   for (plot::Panel& panel : *panels) {
     panel.Add(name, plot::kLine, color,
-              plot::Sample(decibels, panel.x.lower, panel.x.upper, 2001));
+              plot::Sample(decibels, panel.x.lower, panel.x.upper, kNumDrawn));
   }
 }
 

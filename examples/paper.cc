@@ -49,9 +49,8 @@ constexpr Method kAdaptive = {ceres_sip::ADAPTIVE_REFINED_EXCHANGE, 0, "-",
                               "-"};
 
 // The objective c . x.
-template <int kSize>
 ceres::CostFunction* Linear(const Eigen::VectorXd& c) {
-  return new ceres::NormalPrior(c.transpose(), Eigen::VectorXd::Zero(kSize));
+  return new ceres::NormalPrior(c.transpose(), Eigen::VectorXd::Zero(c.size()));
 }
 
 // The largest g on a fine grid, to check the solver's own search.
@@ -78,8 +77,7 @@ Outcome SolveChebyshev(const Method& method) {
   double x[kSize] = {};
   ceres::Problem problem;
   ceres_sip::Problem sip(&problem);
-  sip.AddObjectiveBlock(Linear<kSize>(Eigen::VectorXd::Unit(kSize, kSize - 1)),
-                        x);
+  sip.AddObjectiveBlock(Linear(Eigen::VectorXd::Unit(kSize, kSize - 1)), x);
   sip.AddConstraintBlock(
       new ceres_sip::AutoDiffConstraintFunction<Chebyshev, 2, 1, kSize>(
           new Chebyshev),
@@ -99,7 +97,7 @@ Outcome SolveRandom(const RandomProgram& program,
   problem.AddResidualBlock(new ceres::NormalPrior(program.N, x), nullptr,
                            x.data());
   ceres_sip::Problem sip(&problem);
-  sip.AddObjectiveBlock(Linear<kSize>(program.c), x.data());
+  sip.AddObjectiveBlock(Linear(program.c), x.data());
   sip.AddConstraintBlock(
       new ceres_sip::AutoDiffConstraintFunction<RandomProgram, 1, 1, kSize>(
           new RandomProgram(program)),

@@ -107,7 +107,7 @@ plot::Points Show(const char* name, const double* a, plot::Color color,
                   plot::Panel* swings) {
   constexpr int kNumFrequencies = 129;
   constexpr int kNumRates = 24;
-  constexpr double kVisibleExcess = 1.001;
+  constexpr double kVisibleExcess = 1.001;  // Above the solver's tolerance.
   const ceres_sip::IndexSet loads = Loads();
   plot::Points failures;
   const auto worst_percent = [&](double w) {

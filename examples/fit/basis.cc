@@ -28,7 +28,8 @@ Eigen::RowVector4d BSplines(const std::vector<double>& knots,
   for (int level = 1; level <= kCubic; ++level) {
     for (int j = kCubic; j >= level; --j) {
       const double left = piece.ToS(knots[piece.first + j]);
-      const double right = piece.ToS(knots[piece.first + j + 4 - level]);
+      const double right =
+          piece.ToS(knots[piece.first + j + kCubic + 1 - level]);
       const double share = (s - left) / (right - left);
       d.row(j) = (1.0 - share) * d.row(j - 1) + share * d.row(j);
     }
@@ -90,7 +91,8 @@ Basis MakeBasis(const Request& request, const Data& data) {
     if (distinct.empty() || row.x != distinct.back()) distinct.push_back(row.x);
   }
   const bool is_spline = request.num_knots > 0;
-  const size_t size = is_spline ? request.num_knots + 2 : request.degree + 1;
+  const size_t size =
+      is_spline ? request.num_knots + kCubic - 1 : request.degree + 1;
   if (distinct.size() < size) {
     throw std::runtime_error(text::Concat(
         "the curve has ", size, " coefficients, but ", text::Quote(data.x_name),

@@ -36,7 +36,7 @@ struct Request {
   std::string input_path;
   table::Options table;
 
-  int degree = 3;
+  int degree = 0;
   int num_knots = 0;  // 0 for a polynomial.
   Shape shape;
   std::string loss;  // Empty for least squares.
@@ -46,7 +46,7 @@ struct Request {
   bool json = false;
   std::string plot_path;
   std::string curve_path;
-  int num_curve_points = 201;
+  int num_curve_points = 201;  // Steps of 0.5 % of the range.
 };
 
 // Empty if the user only asked for help, which has then been printed. Throws

@@ -14,7 +14,8 @@ namespace fit {
 namespace {
 
 // A functor's number of blocks is fixed when it is compiled. There are two
-// sizes, and the blocks that a piece does not need are held constant.
+// sizes, a cubic's and the largest, and the blocks that a piece does not need
+// are held constant.
 constexpr int kSmallSize = 4;
 constexpr int kLargeSize = kMaxDegree + 1;
 

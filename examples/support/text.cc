@@ -12,7 +12,8 @@ bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
 }  // namespace
 
 std::string FromNumber(double value, int digits) {
-  char buffer[64];
+  constexpr int kMaxLength = 64;  // A double in full takes 24.
+  char buffer[kMaxLength];
   value += 0.0;  // Turns -0 into 0.
   const auto result = digits == 0
                           ? std::to_chars(buffer, std::end(buffer), value)

@@ -38,7 +38,6 @@ double MaxAbs(const Points& points) {
 }
 
 Points Horizontal(double y) { return {{-kInfinity, y}, {kInfinity, y}}; }
-Points Vertical(double x) { return {{x, -kInfinity}, {x, kInfinity}}; }
 
 void Save(const std::string& path, const std::vector<Panel>& panels) {
   files::Write({{path, ToSvg(panels)}});

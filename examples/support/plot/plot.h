@@ -17,17 +17,19 @@ struct Point {
 };
 using Points = std::vector<Point>;
 
+// More than a panel has pixels across.
+constexpr int kPointsPerCurve = 1001;
+
 // f at evenly spaced points from first to last.
 Points Sample(const std::function<double(double)>& f, double first, double last,
-              int num_points = 1001);
+              int num_points = kPointsPerCurve);
 
 // The largest y, and the largest |y|.
 double Max(const Points& points);
 double MaxAbs(const Points& points);
 
-// Lines across a whole panel.
+// A line across a whole panel.
 Points Horizontal(double y);
-Points Vertical(double x);
 
 enum Style { kLine, kDashed, kDots, kRings, kArea };
 enum Color { kBlue, kOrange, kGreen, kPurple, kGrey, kBlack };

@@ -24,6 +24,9 @@ constexpr double kBaseline = 4.5;
 constexpr double kLonePanelHeight = 400;
 constexpr double kStackedPanelHeight = 240;
 constexpr double kLeastTickSpacing = 30;
+// A ring fits around a dot.
+constexpr double kDotRadius = 2.4;
+constexpr double kRingRadius = 5;
 // Dots are merged within cells of this size, which bounds the file's size.
 constexpr double kDotCell = 3;
 // Viewers fail on huge coordinates, so points stop this many panels away.
@@ -141,9 +144,10 @@ class Canvas {
       case kArea:
         return DrawPath(pixels, "fill-opacity='0.25' fill=" + color);
       case kDots:
-        return DrawCircles(pixels, 2.4, "fill-opacity='0.7' fill=" + color);
+        return DrawCircles(pixels, kDotRadius,
+                           "fill-opacity='0.7' fill=" + color);
       case kRings:
-        return DrawCircles(pixels, 5.0, stroke + " stroke-width='1.8'");
+        return DrawCircles(pixels, kRingRadius, stroke + " stroke-width='1.8'");
     }
   }
 
