@@ -1,4 +1,4 @@
-#include "support/planted.h"
+#include "cases/planted.h"
 
 #include <boost/test/unit_test.hpp>
 #include <cstdlib>

@@ -33,10 +33,9 @@ Pipeline::Pipeline(SubproblemSolverType route,
     host.AddResidualBlock(FORMULA(x[0]).Cost({1}), nullptr, &value);
 }
 
-ceres::ResidualBlockId Pipeline::AddResidual(const Formula& r,
-                                             const Blocks& blocks,
-                                             ceres::LossFunction* loss) {
-  return host.AddResidualBlock(r.Cost(Sizes(blocks)), loss, Pointers(blocks));
+void Pipeline::AddResidual(const Formula& r, const Blocks& blocks,
+                           ceres::LossFunction* loss) {
+  host.AddResidualBlock(r.Cost(Sizes(blocks)), loss, Pointers(blocks));
 }
 
 void Pipeline::Pull(Values* x, const Values& target) {
@@ -44,8 +43,8 @@ void Pipeline::Pull(Values* x, const Values& target) {
     AddResidual(FORMULA(x[j] - target[j]), {x});
 }
 
-BlockId Pipeline::AddObjective(const Formula& f, const Blocks& blocks) {
-  return problem.AddObjectiveBlock(f.Cost(Sizes(blocks)), Pointers(blocks));
+void Pipeline::AddObjective(const Formula& f, const Blocks& blocks) {
+  problem.AddObjectiveBlock(f.Cost(Sizes(blocks)), Pointers(blocks));
 }
 
 BlockId Pipeline::AddConstraint(const Formula& g, double from, double to,
@@ -70,11 +69,10 @@ bool Pipeline::Says(const std::string& words) const {
   return summary.message.find(words) != std::string::npos;
 }
 
-void ForEachRoute(const std::function<void(Pipeline&)>& test,
-                  const ceres::Problem::Options& host_options) {
+void ForEachRoute(const std::function<void(Pipeline&)>& test) {
   for (const SubproblemSolverType route : kAllRoutes) {
     BOOST_TEST_INFO_SCOPE(SubproblemSolverTypeToString(route));
-    Pipeline pipeline(route, host_options);
+    Pipeline pipeline(route);
     test(pipeline);
   }
 }

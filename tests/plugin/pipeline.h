@@ -25,11 +25,11 @@ struct Pipeline {
   explicit Pipeline(SubproblemSolverType route,
                     const ceres::Problem::Options& host_options = {});
 
-  ceres::ResidualBlockId AddResidual(const Formula& r, const Blocks& blocks,
-                                     ceres::LossFunction* loss = nullptr);
+  void AddResidual(const Formula& r, const Blocks& blocks,
+                   ceres::LossFunction* loss = nullptr);
   // |x - target|^2 / 2
   void Pull(Values* x, const Values& target);
-  BlockId AddObjective(const Formula& f, const Blocks& blocks);
+  void AddObjective(const Formula& f, const Blocks& blocks);
   BlockId AddConstraint(const Formula& g, double from, double to,
                         const Blocks& blocks);
   // |x| <= radius for a point of the plane, as all the circle's tangents.
@@ -46,8 +46,7 @@ struct Pipeline {
   Solver::Summary summary;
 };
 
-void ForEachRoute(const std::function<void(Pipeline&)>& test,
-                  const ceres::Problem::Options& host_options = {});
+void ForEachRoute(const std::function<void(Pipeline&)>& test);
 
 // The Euclidean distance.
 double Distance(const Values& a, const Values& b);

@@ -10,17 +10,22 @@
 #include "ceres/rotation.h"
 #include "ceres_sip/ceres_sip.h"
 #include "proof/functions.h"
+#include "support/brute_force.h"
 #include "support/chebyshev.h"
 #include "support/csv.h"
 
 namespace ceres_sip::internal::test {
 namespace {
 
+using ceres_sip::test::CeresCost;
 using ceres_sip::test::ChebyshevTarget;
+using ceres_sip::test::Horner;
 using ceres_sip::test::kChebyshevOptimum;
+using ceres_sip::test::MaxOnInterval;
 using ceres_sip::test::ReadData;
 
 constexpr double kTolerance = 1e-8;
+constexpr int kNumIntervals = 200000;
 
 Solver::Summary SolveTightly(Problem* sip, Solver::Options options = {}) {
   options.feasibility_tolerance = options.optimality_tolerance = kTolerance;
@@ -41,16 +46,6 @@ void AddPull(const Eigen::VectorXd& wanted, double* x,
       new ceres::NormalPrior(
           Eigen::MatrixXd::Identity(wanted.size(), wanted.size()), wanted),
       nullptr, x);
-}
-
-template <typename G>
-double DenseMaximum(const G& g, double lower, double upper) {
-  constexpr int kNumSteps = 200000;
-  double highest = g(lower);
-  for (int i = 1; i <= kNumSteps; ++i) {
-    highest = std::max(highest, g(lower + (upper - lower) * i / kNumSteps));
-  }
-  return highest;
 }
 
 // x <= 4 everywhere, but x <= 1 at the top of the bump.
@@ -107,9 +102,7 @@ void CheckBumps(int max_digits, bool strictly_feasible) {
 struct ChebyshevError {
   template <typename T>
   bool operator()(const T* t, const T* x, T* error) const {
-    T p = x[7];
-    for (int k = 6; k >= 0; --k) p = p * t[0] + x[k];
-    error[0] = p - ChebyshevTarget(t[0]);
+    error[0] = Horner(x, 8, t[0]) - ChebyshevTarget(t[0]);
     return true;
   }
 };
@@ -182,12 +175,10 @@ void CheckRationalCalibration(int num_views, double polynomial_cost) {
     RationalLens()(&r, k.data(), g);
     return std::max(g[0], g[1]);
   };
-  BOOST_TEST(DenseMaximum(worst, 0.0, kMaxRadius) <=
+  BOOST_TEST(MaxOnInterval(worst, 0.0, kMaxRadius, kNumIntervals) <=
              summary.blocks[0].proved_bound);
   BOOST_TEST(summary.blocks[0].proved_bound <= kTolerance);
-  double cost = 0.0;
-  problem.Evaluate({}, &cost, nullptr, nullptr, nullptr);
-  BOOST_TEST(cost <= polynomial_cost);
+  BOOST_TEST(CeresCost(&problem) <= polynomial_cost);
 }
 
 BOOST_AUTO_TEST_SUITE(certified_solve)
@@ -251,7 +242,7 @@ BOOST_AUTO_TEST_CASE(AMinimaxBlockHasAProvedErrorBound) {
     return std::abs(error);
   };
   const double bound = summary.blocks[0].proved_bound;
-  BOOST_TEST(DenseMaximum(size_of_error, -5.0, 5.0) <= bound);
+  BOOST_TEST(MaxOnInterval(size_of_error, -5.0, 5.0, kNumIntervals) <= bound);
   // The optimum is known to eight places.
   BOOST_TEST(std::abs(bound - kChebyshevOptimum) <= 2.0 * kTolerance + 0.5e-8);
 }

@@ -59,17 +59,13 @@ std::vector<double*> Trajectory::Blocks(int segment) {
           points[segment + 2].data(), points[segment + 3].data()};
 }
 
-std::vector<ceres::ResidualBlockId> Trajectory::AddResiduals(
-    int segment, ceres::Problem* host) {
-  std::vector<ceres::ResidualBlockId> ids;
-  ids.reserve(kSamplesPerSegment);
+void Trajectory::AddResiduals(int segment, ceres::Problem* host) {
   for (int k = 0; k < kSamplesPerSegment; ++k) {
-    ids.push_back(host->AddResidualBlock(
+    host->AddResidualBlock(
         new ceres::AutoDiffCostFunction<Position, 2, 2, 2, 2, 2>(new Position{
             Weights(Phase(k)), positions[segment * kSamplesPerSegment + k]}),
-        nullptr, Blocks(segment)));
+        nullptr, Blocks(segment));
   }
-  return ids;
 }
 
 BlockId Trajectory::AddSpeedLimit(int segment, Problem* problem) {

@@ -32,8 +32,7 @@ struct Trajectory {
 
   int num_segments() const { return static_cast<int>(points.size()) - 3; }
   std::vector<double*> Blocks(int segment);
-  std::vector<ceres::ResidualBlockId> AddResiduals(int segment,
-                                                   ceres::Problem* host);
+  void AddResiduals(int segment, ceres::Problem* host);
   BlockId AddSpeedLimit(int segment, Problem* problem);
   void AddAll(ceres::Problem* host, Problem* problem);
 

@@ -1,7 +1,5 @@
 // A user's program around the README's code, which check_route.sh extracts.
 
-#include <iostream>
-
 #include "ceres/normal_prior.h"
 #include "ceres_sip/ceres_sip.h"
 

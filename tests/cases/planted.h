@@ -1,5 +1,5 @@
-#ifndef CERES_SIP_TESTS_SUPPORT_PLANTED_H_
-#define CERES_SIP_TESTS_SUPPORT_PLANTED_H_
+#ifndef CERES_SIP_TESTS_CASES_PLANTED_H_
+#define CERES_SIP_TESTS_CASES_PLANTED_H_
 
 #include <cstdint>
 #include <string>
@@ -20,4 +20,4 @@ PlantedResult SolvePlanted(std::uint64_t seed, Solver::Options options);
 
 }  // namespace ceres_sip::test
 
-#endif  // CERES_SIP_TESTS_SUPPORT_PLANTED_H_
+#endif  // CERES_SIP_TESTS_CASES_PLANTED_H_

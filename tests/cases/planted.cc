@@ -7,7 +7,7 @@
 // depth >= 0 vanishes at chosen points s_k. Choosing c = -sum lambda_k a(s_k)
 // with lambda >= 0 makes u = 0 a KKT point, and so a global minimum.
 
-#include "support/planted.h"
+#include "cases/planted.h"
 
 #include <algorithm>
 #include <cmath>
