@@ -23,7 +23,6 @@ inline Answer SolveWithPlugin(const ceres::Solver::Options& ceres_options,
   options.ceres_options = ceres_options;
   options.feasibility_tolerance = tolerance;
   options.optimality_tolerance = tolerance;
-  options.max_solver_time_in_seconds = kTimeLimitInSeconds;
   Solver::Summary summary;
   Solve(options, problem, &summary);
   Answer answer;

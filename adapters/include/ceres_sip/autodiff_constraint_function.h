@@ -13,6 +13,7 @@
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
 #include "ceres_sip/internal/adapter_parts.h"
+#include "ceres_sip/internal/batch.h"
 
 namespace ceres_sip {
 
@@ -60,6 +61,13 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   static constexpr std::size_t kMaxStackBytes = 1 << 16;
   using Jet = ceres::Jet<double, kNumInputs>;
   using BlockIndices = std::make_index_sequence<kNumBlocks>;
+
+  int EvaluateBatch(const double* t, int count, double const* const* parameters,
+                    double* values) const override {
+    if (!internal::IsExactly(*this)) return -1;
+    return internal::Batch<kNumValues, kIndexDim, kNumBlocks>::Call(
+        functor(), t, count, parameters, num_values(), values);
+  }
 
   auto MakeJets() const {
     constexpr std::size_t kCount = kNumInputs + std::max(kNumValues, 0);

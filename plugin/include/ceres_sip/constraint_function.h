@@ -8,7 +8,8 @@ namespace ceres_sip {
 
 namespace internal {
 class Encloser;
-}
+class TermEvaluator;
+}  // namespace internal
 
 // g(x, t), the counterpart of ceres::CostFunction. Each of its values is a
 // constraint of its own. Subclass it to supply analytic derivatives, and test
@@ -51,6 +52,17 @@ class ConstraintFunction {
   }
 
  private:
+  friend class internal::TermEvaluator;
+
+  // The values alone at `count` points, both stored point after point. Returns
+  // the number of points before the first failure, or -1 if Evaluate must be
+  // called for each. Not for users to override.
+  virtual int EvaluateBatch(const double* /*t*/, int /*count*/,
+                            double const* const* /*parameters*/,
+                            double* /*values*/) const {
+    return -1;
+  }
+
   int num_values_;
   int index_dimension_;
   std::vector<int> parameter_block_sizes_;

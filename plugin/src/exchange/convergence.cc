@@ -155,10 +155,7 @@ void ExchangeLoop::DropModelsIfSlow() {
 void ExchangeLoop::TakeShortcut() {
   const Vector step = std::exchange(optimality_.shortcut, Vector());
   if (outcome_ || step.size() == 0) return;
-  Vector x;
-  if (!program_.variables().Plus(iterate_.x, step, &x) || !program_.MoveTo(x)) {
-    program_.MoveTo(iterate_.x);
-  }
+  if (!program_.MoveBy(iterate_.x, step)) program_.MoveTo(iterate_.x);
 }
 
 // What one regular search has missed the next may miss again, once its cut is

@@ -9,6 +9,7 @@ namespace {
 // counting its copies in the subproblem and the stop test.
 constexpr double kDoublesPerCut = 128;
 constexpr double kDoublesPerVariable = 8;
+constexpr double kQuarterTurn = EIGEN_PI / 2;
 constexpr double kMaxDoubles = 1 << 28;  // 2 GiB
 
 }  // namespace
@@ -25,8 +26,8 @@ void AppendGrid(Term* term, int count, std::vector<Cut>* cuts,
     for (int j = 0; j < k && count > 1; ++j, rest /= count) {
       u[j] = -1.0 + 2.0 * static_cast<double>(rest % count) / (count - 1);
     }
-    if (k == 1 && std::abs(u[0]) < 1.0)
-      u[0] += crowding * (std::sin(u[0] * EIGEN_PI / 2) - u[0]);
+    if (crowding > 0.0 && k == 1 && std::abs(u[0]) < 1.0)
+      u[0] += crowding * (std::sin(u[0] * kQuarterTurn) - u[0]);
     const Point t = domain.ToIndex(domain.FromCube(u));
     term->ForEachChannel([&](Channel channel) {
       // An equality is one row, with a multiplier of either sign.

@@ -14,9 +14,8 @@ namespace {
 // The adaptive method's cuts change every round, so a subproblem need only
 // reduce its errors to a share of them. Where a step costs far more than a
 // search, and the cuts are far from final, one step a round is best.
-double Slack(SubproblemSolverType type, bool is_warm) {
-  return type == SPARSE_SQP && !is_warm ? 0.5 : 1e-3;
-}
+constexpr double kSlack = 1e-3;
+constexpr double kSparseSlack = 0.5;
 
 // A change of the cost counts if it is this share of the tolerance.
 constexpr double kSignificantShare = 0.01;
@@ -113,14 +112,9 @@ void ExchangeLoop::SolveSubproblem() {
     const bool starts_with_ceres =
         num_rounds_ == 0 && !is_warm_ && !sufficient_level_ &&
         StartsWithPlainCeres(program_, options_, solver_type_);
-    const bool has_slack = method_ == ADAPTIVE_REFINED_EXCHANGE &&
-                           num_rounds_ > 0 && progress_.num_stalled() == 0;
-    result =
-        starts_with_ceres
-            ? SolveWithPlainCeres(&program_, options_, &run_.monitor)
-            : solver_->Solve(
-                  &working_set_.cuts(),
-                  {has_slack ? Slack(SolverInUse(), is_warm_) : 0.0, radius_});
+    result = starts_with_ceres
+                 ? SolveWithPlainCeres(&program_, options_, &run_.monitor)
+                 : solver_->Solve(&working_set_.cuts(), {Slack(), radius_});
   }
   ++num_rounds_;
   status_ = result.status;
@@ -133,6 +127,17 @@ void ExchangeLoop::SolveSubproblem() {
     RecoverFromInconsistency();
   }
   if (!outcome_) active_ = working_set_.ActiveCuts();
+}
+
+double ExchangeLoop::Slack() const {
+  if (method_ != ADAPTIVE_REFINED_EXCHANGE || num_rounds_ == 0 ||
+      progress_.num_stalled() > 0) {
+    return 0.0;
+  }
+  if (SolverInUse() == SPARSE_SQP) return is_warm_ ? kSlack : kSparseSlack;
+  // Newton's models err by about the square of the excess that they remove.
+  const double excess = RelativeExcess(program_.constraints(), iterate_);
+  return excess > 0.0 ? std::min(kSlack, excess * excess) : kSlack;
 }
 
 // The stop test may have found the normal equations too coarse.
@@ -258,7 +263,7 @@ Outcome ExchangeLoop::Finish() {
     if (outcome.iterate.x == iterate_.x) outcome.gap = optimality_.gap;
   }
   Iterate& last = outcome.iterate;
-  if (program_.variables().Get() != last.x) program_.MoveTo(last.x);
+  if (!program_.variables().IsAt(last.x)) program_.MoveTo(last.x);
   if (!last.is_defined() || sufficient_level_) return outcome;
 
   // Whatever the ending, the violation reported is the best that can be known.

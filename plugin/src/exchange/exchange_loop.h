@@ -49,6 +49,7 @@ class ExchangeLoop {
   void UpdateWorkingSet();
   Outcome Finish();
 
+  double Slack() const;
   SubproblemSolverType SolverInUse() const;
   void ReportSolver();
   Iterate Survey(bool is_thorough);

@@ -160,10 +160,7 @@ class StopTest {
   bool CutOffObjection(const Scout& scout) {
     if (objection_.size() == 0) return false;
     std::vector<Cut> violated;
-    Vector moved;
-    if (program_.variables().Plus(iterate_.x, objection_, &moved) &&
-        program_.MoveTo(moved))
-      violated = scout();
+    if (program_.MoveBy(iterate_.x, objection_)) violated = scout();
     program_.MoveTo(iterate_.x);
     return Add(std::move(violated));
   }

@@ -31,9 +31,6 @@ constexpr double kGrace = 3;
 // such as sin(t) / t, still has half its digits.
 constexpr double kBesideSingularity = 1e-8;
 
-// Years, as by default: the search need not read the clock.
-constexpr double kNoTimeLimit = 1e8;
-
 // With this many terms for each thread, the threads share out the terms.
 // Otherwise they share out each term's samples.
 constexpr int kTermsPerThread = 4;
@@ -42,6 +39,16 @@ constexpr int kTermsPerThread = 4;
 constexpr int kScoutingRefinement = 16;
 
 }  // namespace
+
+double RelativeExcess(const std::vector<Term>& terms, const Iterate& iterate) {
+  double largest = 0.0;
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    const double excess = iterate.Excess(terms[i], iterate.Worst(i));
+    if (excess <= 0.0) continue;
+    largest = std::max(largest, excess / std::max(terms[i].range, excess));
+  }
+  return largest;
+}
 
 Surveyor::Surveyor(Program* program, const Solver::Options& options,
                    const Deadline& deadline)
@@ -87,9 +94,9 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
   ForEachTerm(cuts, [&](int first, int count) {
     own_cuts[cuts[first].term - terms.data()] = {first, first + count};
   });
-  const Deadline limit(
-      std::max(deadline_.Remaining(), kGrace * longest_seconds_));
-  const bool has_limit = limit.Remaining() < kNoTimeLimit;
+  const bool has_limit = deadline_.is_limited();
+  const double start = has_limit ? deadline_.Elapsed() : 0.0;
+  const Deadline limit = deadline_.NotBefore(start + kGrace * longest_seconds_);
   const int num_threads = options_.ceres_options.num_threads;
   const bool by_term = num_terms >= kTermsPerThread * num_threads;
 
@@ -100,14 +107,14 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
     TermEvaluator evaluator = program_.MakeEvaluator();
     for (int i = begin; i < end; ++i) {
       SearchRequest request = Request(i, is_thorough);
-      request.deadline = has_limit ? &limit : nullptr;
+      request.deadline = limit.is_limited() ? &limit : nullptr;
       request.num_threads = by_term ? 1 : num_threads;
       request.starts.reserve(own_cuts[i].second - own_cuts[i].first);
       for (int k = own_cuts[i].first; k < own_cuts[i].second; ++k) {
         if (cuts[k].multiplier != 0.0) request.starts.push_back(cuts[k].t);
       }
       evaluator.Bind(terms[i]);
-      if (has_limit && limit.HasPassed()) {
+      if (limit.HasPassed()) {
         iterate.results[i].status = SearchStatus::kOutOfTime;
         continue;
       }
@@ -115,10 +122,10 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
       Revisit(i, &evaluator, &iterate.results[i]);
     }
   });
-  if (!is_thorough) {
-    longest_seconds_ = num_surveys_ == 0
-                           ? limit.Elapsed()
-                           : std::max(longest_seconds_, limit.Elapsed());
+  if (has_limit && !is_thorough) {
+    const double seconds = deadline_.Elapsed() - start;
+    longest_seconds_ =
+        num_surveys_ == 0 ? seconds : std::max(longest_seconds_, seconds);
   }
   ++num_surveys_;
   Conclude(&iterate);

@@ -33,6 +33,9 @@ struct Iterate {
   }
 };
 
+// The largest excess of a term as a share of its range, from 0 to 1.
+double RelativeExcess(const std::vector<Term>& terms, const Iterate& iterate);
+
 // Searches all of a program's constraint terms.
 class Surveyor {
  public:

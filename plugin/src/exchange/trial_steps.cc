@@ -22,9 +22,7 @@ constexpr double kTilt = 2e-13;
 bool EvaluateAt(LocalModel* model, const std::vector<Cut>& cuts,
                 const Vector& x, const Vector& p, double* cost,
                 Vector* values) {
-  Vector moved;
-  return model->program().variables().Plus(x, p, &moved) &&
-         model->program().MoveTo(moved) && model->Evaluate(cuts, cost, values);
+  return model->program().MoveBy(x, p) && model->Evaluate(cuts, cost, values);
 }
 
 // The rounding that a move adds to each row, as its summands grow.

@@ -84,15 +84,8 @@ void WorkingSet::AddViolations(const Iterate& iterate) {
 
 bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
   if (method_ == DISCRETIZATION) return RefineGrids();
-  double depth = kMinDepth;
-  for (std::size_t i = 0; i < terms_.size(); ++i) {
-    const double excess = iterate.Excess(terms_[i], iterate.Worst(i));
-    if (excess > 0.0) {
-      depth = std::max(depth, kDepthPerViolation * excess /
-                                  std::max(terms_[i].range, excess));
-    }
-  }
-
+  const double depth =
+      std::max(kMinDepth, kDepthPerViolation * RelativeExcess(terms_, iterate));
   const std::vector<bool> is_worst = method_ == ADAPTIVE_REFINED_EXCHANGE
                                          ? std::vector<bool>()
                                          : WorstTerms(iterate, tolerance);

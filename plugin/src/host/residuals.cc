@@ -34,6 +34,34 @@ bool AllOf(const std::vector<Residuals::Block>& blocks, Visit visit) {
   return true;
 }
 
+// Evaluates the function and the loss. What the function forgets is NaN.
+EIGEN_ALWAYS_INLINE bool Call(const Residuals::Block& block,
+                              double const* const* parameters,
+                              double** jacobians,
+                              Residuals::Evaluation* result) {
+  const int rows = block.function->num_residuals();
+  Vector& residuals = result->residuals;
+  if (residuals.size() != rows) residuals.resize(rows);
+  if (rows == 1) {
+    residuals[0] = kNaN;
+  } else {
+    residuals.setConstant(kNaN);
+  }
+  if (!block.function->Evaluate(parameters, residuals.data(), jacobians)) {
+    return false;
+  }
+  const double square =
+      rows == 1 ? residuals[0] * residuals[0] : residuals.squaredNorm();
+  if (!std::isfinite(square)) return false;
+  double* rho = result->rho;
+  rho[0] = square;
+  rho[1] = 1.0;
+  rho[2] = 0.0;
+  if (block.loss == nullptr) return true;
+  block.loss->Evaluate(square, rho);
+  return std::isfinite(rho[0]);
+}
+
 }  // namespace
 
 void Residuals::Read(const ceres::Problem& host, Variables* variables) {
@@ -63,42 +91,30 @@ void Residuals::Read(const ceres::Problem& host, Variables* variables) {
 
 bool Residuals::Evaluate(const Block& block, bool with_jacobian,
                          Evaluation* result) const {
+  if (!with_jacobian) return Call(block, parameters(block), nullptr, result);
   const int rows = block.function->num_residuals();
   const auto& sizes = block.function->parameter_block_sizes();
   const char* is_variable = is_variable_.data() + block.first_parameter;
-  result->residuals.setConstant(rows, kNaN);
-  if (with_jacobian) {
-    int columns = 0;
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      if (is_variable[i] != 0) columns += sizes[i];
-    }
-    result->jacobian.resize(rows, columns);
-    result->storage.assign(rows * columns, kNaN);
-    result->pointers.resize(sizes.size());
-    double* next = result->storage.data();
-    for (std::size_t i = 0; i < sizes.size(); ++i) {
-      result->pointers[i] = is_variable[i] != 0 ? next : nullptr;
-      if (is_variable[i] != 0) next += rows * sizes[i];
-    }
+  int columns = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (is_variable[i] != 0) columns += sizes[i];
   }
-  if (!block.function->Evaluate(
-          parameters(block), result->residuals.data(),
-          with_jacobian ? result->pointers.data() : nullptr)) {
+  result->jacobian.resize(rows, columns);
+  // One row, or one block, lies in the Jacobian as the function writes it.
+  const bool is_in_place = rows == 1 || block.num_variables == 1;
+  if (!is_in_place) result->storage.resize(rows * columns);
+  double* next = is_in_place ? result->jacobian.data() : result->storage.data();
+  std::fill_n(next, rows * columns, kNaN);
+  result->pointers.resize(sizes.size());
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    result->pointers[i] = is_variable[i] != 0 ? next : nullptr;
+    if (is_variable[i] != 0) next += rows * sizes[i];
+  }
+  if (!Call(block, parameters(block), result->pointers.data(), result))
     return false;
-  }
-
-  double* rho = result->rho;
-  const double square = result->residuals.squaredNorm();
-  if (!std::isfinite(square)) return false;
-  rho[0] = square;
-  rho[1] = 1.0;
-  rho[2] = 0.0;
-  if (block.loss != nullptr) block.loss->Evaluate(square, rho);
-  if (!std::isfinite(rho[0])) return false;
-  if (!with_jacobian) return true;
 
   double* to = result->jacobian.data();
-  for (int row = 0; row < rows; ++row) {
+  for (int row = 0; row < rows && !is_in_place; ++row) {
     for (std::size_t i = 0; i < sizes.size(); ++i) {
       if (is_variable[i] == 0) continue;
       const double* from = result->pointers[i] + row * sizes[i];
@@ -106,18 +122,20 @@ bool Residuals::Evaluate(const Block& block, bool with_jacobian,
     }
   }
   // 0 times what is not finite is NaN.
-  return (0.0 * result->jacobian).sum() == 0.0 && rho[1] >= 0.0 &&
-         std::isfinite(rho[1]);
+  return (0.0 * result->jacobian).sum() == 0.0 && result->rho[1] >= 0.0 &&
+         std::isfinite(result->rho[1]);
 }
 
 bool Residuals::Cost(double* cost) const {
   Evaluation evaluation;
-  *cost = 0.0;
-  return AllOf(blocks_, [&](const Block& block) {
-    if (!Evaluate(block, false, &evaluation)) return false;
-    *cost += evaluation.rho[0] / 2;
+  double sum = 0.0;
+  const bool is_defined = AllOf(blocks_, [&](const Block& block) {
+    if (!Call(block, parameters(block), nullptr, &evaluation)) return false;
+    sum += evaluation.rho[0];
     return true;
   });
+  *cost = sum / 2;
+  return is_defined;
 }
 
 bool Residuals::CountLossCurvature(bool counts) {

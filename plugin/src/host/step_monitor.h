@@ -28,6 +28,7 @@ class StepMonitor {
 
   void Report(ceres::IterationSummary step) {
     step.iteration = num_reports_++;
+    if (options_.callbacks.empty()) return;
     step.cumulative_time_in_seconds = deadline_.Elapsed();
     Call(options_.callbacks, step);
   }

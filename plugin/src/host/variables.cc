@@ -91,11 +91,23 @@ void Variables::MakeNonnegative(int block) {
 }
 
 Vector Variables::Get() const {
-  Vector x(ambient_size());
-  for (const VariableBlock& block : blocks_) {
-    std::copy_n(block.values, block.size, &x[block.ambient_offset]);
-  }
+  Vector x;
+  Get(&x);
   return x;
+}
+
+void Variables::Get(Vector* x) const {
+  x->resize(ambient_size());
+  for (const VariableBlock& block : blocks_) {
+    std::copy_n(block.values, block.size, &(*x)[block.ambient_offset]);
+  }
+}
+
+bool Variables::IsAt(const Vector& x) const {
+  return std::all_of(blocks_.begin(), blocks_.end(), [&](const auto& block) {
+    return std::equal(block.values, block.values + block.size,
+                      &x[block.ambient_offset]);
+  });
 }
 
 void Variables::Set(const Vector& x) const {

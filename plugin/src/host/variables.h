@@ -68,6 +68,8 @@ class Variables {
   }
 
   Vector Get() const;
+  void Get(Vector* x) const;
+  bool IsAt(const Vector& x) const;
   void Set(const Vector& x) const;
   // Evaluates the manifolds' Jacobians at the current point, for use below.
   bool UpdatePlusJacobians();

@@ -26,7 +26,8 @@ void CutEvaluator::Bind(const Term& term, double const* const* parameters,
   term_ = &term;
   level_ = level;
   evaluator_.Bind(term, parameters);
-  x_.setZero(term.size());
+  x_.resize(term.size());
+  if (term.has_level()) x_[x_.size() - 1] = 0.0;
   const std::vector<int>& sizes = term.function->parameter_block_sizes();
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     if (term.first_column[b] < 0) continue;
@@ -43,11 +44,11 @@ bool CutEvaluator::ValueAndSlope(const Cut& cut, double* value, Point* slope) {
   Select(*cut.term);
   if (IsKnown(cut)) {
     const Expansion& known = cut.expansion;
-    *value = Extrapolate(known);
+    *value = known.value + Follow(cut, 1).change;
     if (!cut.model) return true;
-    *slope = known.slope;
+    slope->resize(known.slope.size());
     for (int j = 0; j < slope->size(); ++j) {
-      (*slope)[j] += known.slope_gradients().col(j).dot(x_ - known.at());
+      (*slope)[j] = known.slope[j] + Follow(cut, 2 + j).change;
     }
     return std::isfinite(*value);
   }
@@ -69,8 +70,6 @@ bool CutEvaluator::Value(const Cut& cut, double* value) {
   return std::isfinite(*value);
 }
 
-// Jets do not nest, so grad_x d is a difference in y of grad_x g. Its error
-// enters ghat's gradient multiplied by the step, which is 0 at a solution.
 bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
   Select(*cut->term);
   Expansion& result = cut->expansion;
@@ -81,34 +80,57 @@ bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
   result.value = kNaN;
   if (!evaluator_.Evaluate(cut->t, wanted)) return false;
   const Eigen::Index k = cut->model ? term_->domain->dimension() : 0;
-  const auto gradient = [&] {
-    return sign * evaluator_.jacobian().row(component).transpose();
-  };
-  result.columns.resize(x_.size(), 2 + k);
-  result.at() = x_;
+  const Eigen::Index n = x_.size();
+  result.columns.resize(n, 2 + k);
+  double* const at = result.columns.data();
+  double* const gradient = at + n;
+  const double* row = evaluator_.jacobian().data() + component * n;
+  for (Eigen::Index c = 0; c < n; ++c) {
+    at[c] = x_[c];
+    gradient[c] = sign * row[c];
+  }
   result.is_extrapolated = false;
-  result.value = sign * evaluator_.values()[component];
-  result.gradient() = gradient();
-  if (!cut->model) return true;
+  const double value = sign * evaluator_.values()[component];
+  if (cut->model && !ExpandSlope(cut, hessian)) return false;
+  result.value = value;
+  return true;
+}
 
-  result.slope = sign * evaluator_.slopes().row(component).transpose();
-  const Probes& probes = cut->model->probes();
-  result.slope_gradients().setZero();
-  if (hessian != nullptr) hessian->setZero(k, k);
+// Jets do not nest, so grad_x d is a difference in y of grad_x g. Its error
+// enters ghat's gradient multiplied by the step, which is 0 at a solution.
+bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
+  Expansion& result = cut->expansion;
+  const int component = cut->channel.component;
+  const double sign = cut->channel.sign;
+  const Eigen::Index n = x_.size();
+  const Eigen::Index k = term_->domain->dimension();
+  const auto slope = [&](int i) {
+    return sign * evaluator_.slopes()(component, i);
+  };
+  result.slope.resize(k);
+  ForEachAxis(k, [&](int i) { result.slope[i] = slope(i); });
+  if (hessian != nullptr) hessian->resize(k, k);
+  const Probes probes(*term_, cut->model->y(), cut->model->width());
+  const double* const gradient = result.gradient().data();
   for (int j = 0; j < k; ++j) {
     if (!evaluator_.Evaluate(probes.t.col(j), hessian != nullptr
-                                                  ? wanted
+                                                  ? TermEvaluator::kBoth
                                                   : TermEvaluator::kJacobian)) {
-      result.value = kNaN;
       return false;
     }
+    const double* const row = evaluator_.jacobian().data() + component * n;
     for (int i = 0; i < k; ++i) {
-      result.slope_gradients().col(i) +=
-          probes.inverse(j, i) * (gradient() - result.gradient());
+      const auto add = [&](double difference, double* sum) {
+        *sum = (j > 0 ? *sum : 0.0) + probes.inverse(j, i) * difference;
+      };
+      double* const along = result.slope_gradients().col(i).data();
+      for (Eigen::Index c = 0; c < n; ++c) {
+        add(sign * row[c] - gradient[c], along + c);
+      }
       if (hessian == nullptr) continue;
-      hessian->row(i) +=
-          probes.inverse(j, i) * (sign * evaluator_.slopes().row(component) -
-                                  result.slope.transpose());
+      ForEachAxis(k, [&](int l) {
+        add(slope(l) - result.slope[l], &(*hessian)(i, l));
+      });
     }
   }
   return true;
@@ -123,18 +145,22 @@ bool CutEvaluator::Linearize(Cut* cut, double* value, RowMatrix* derivatives) {
   *value += term_->margin - level_;
   const Expansion& known = cut->expansion;
   const int num_bends = cut->model ? cut->model->max_num_free() : 0;
-  derivatives->resize(1 + num_bends, x_.size());
-  derivatives->row(0) = known.gradient();
-  if (cut->model) {
+  const Eigen::Index n = x_.size();
+  derivatives->resize(1 + num_bends, n);
+  double* const gradient = derivatives->data();
+  if (!cut->model) {
+    std::copy_n(known.gradient().data(), n, gradient);
+  } else {
     const RefinedModel::Step best = cut->model->Maximize(slope);
     *value += best.gain;
-    derivatives->bottomRows(num_bends).setZero();
-    for (int i = 0; i < slope.size(); ++i) {
-      const auto along = known.slope_gradients().col(i).transpose();
-      derivatives->row(0) += best.step[i] * along;
-      for (int j = 0; j < best.free.cols(); ++j) {
-        derivatives->row(1 + j) += best.free(i, j) * along;
-      }
+    const double* const along = known.slope_gradients().data();
+    const Eigen::Index k = slope.size();
+    Multiply(along, n, k, best.step.data(), n, gradient);
+    derivatives->row(0) += known.gradient();
+    for (int j = 0; j < num_bends; ++j) {
+      double* const bend = gradient + (1 + j) * n;
+      const bool is_free = j < best.free.cols();
+      Multiply(along, n, is_free ? k : 0, best.free.data() + j * k, n, bend);
     }
   }
   if (term_->has_level()) (*derivatives)(0, x_.size() - 1) = -1.0;

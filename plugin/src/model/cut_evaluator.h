@@ -6,6 +6,7 @@
 #include "model/cut.h"
 #include "model/program.h"
 #include "model/refined_model.h"
+#include "numerics/kernels.h"
 
 namespace ceres_sip::internal {
 
@@ -30,10 +31,7 @@ class CutEvaluator {
   bool Linearize(Cut* cut, double* value, RowMatrix* derivatives);
 
   // sum |x_j dg/dx_j|, the size of what cancels in an expanded cut.
-  double Summands(const Cut& cut) {
-    Select(*cut.term);
-    return cut.expansion.gradient().cwiseProduct(x_).lpNorm<1>();
-  }
+  double Summands(const Cut& cut) { return Follow(cut, 1).summands; }
 
   // The value of a plain cut of an affine term, which needs no evaluation once
   // it is expanded.
@@ -41,9 +39,10 @@ class CutEvaluator {
     return !cut.model && cut.term->is_affine &&
            !std::isnan(cut.expansion.value);
   }
-  double LinearValue(const Cut& cut) {
-    Select(*cut.term);
-    return Extrapolate(cut.expansion) + (term_->margin - level_);
+  double LinearValue(const Cut& cut, double* summands = nullptr) {
+    const AffineChange g = Follow(cut, 1);
+    if (summands != nullptr) *summands = g.summands;
+    return cut.expansion.value + g.change + (term_->margin - level_);
   }
 
   // Brings the cut's expansion to this point. `hessian`, if given, receives the
@@ -68,10 +67,15 @@ class CutEvaluator {
     if (term_ != &term)
       Bind(term, term.parameters.data(), program_.LevelOf(term));
   }
-  double Extrapolate(const Expansion& known) const {
-    return known.value + known.gradient().dot(x_ - known.at());
+  // Along a column of the cut's expansion, from its point to this one.
+  AffineChange Follow(const Cut& cut, int column) {
+    Select(*cut.term);
+    const Matrix& columns = cut.expansion.columns;
+    return ChangeAlong(&columns(0, column), columns.data(), x_.data(),
+                       x_.size());
   }
   bool IsKnown(const Cut& cut) const;
+  bool ExpandSlope(Cut* cut, Square* hessian);
   bool ValueAndSlope(const Cut& cut, double* value, Point* slope);
 
   const Program& program_;

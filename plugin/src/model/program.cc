@@ -96,6 +96,10 @@ bool Program::MoveTo(const Vector& x) {
   return true;
 }
 
+bool Program::MoveBy(const Vector& x, const Vector& step) {
+  return variables_.Plus(x, step, &moved_) && MoveTo(moved_);
+}
+
 bool Program::Cost(double* cost) {
   if (!ResidualCost(cost)) return false;
   TermEvaluator evaluator = MakeEvaluator();

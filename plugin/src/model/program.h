@@ -65,6 +65,9 @@ class Program {
   // if a manifold cannot be differentiated there.
   bool MoveTo(const Vector& x);
 
+  // The same for x moved by a tangent step, within the bounds.
+  bool MoveBy(const Vector& x, const Vector& step);
+
   // The cost at the current point. False where it is undefined.
   bool Cost(double* cost);
   // Evaluating many residuals is dear, so the last result is kept.
@@ -85,6 +88,7 @@ class Program {
   std::vector<Term> objectives_;
   std::vector<Term> constraints_;
   Vector levels_;
+  Vector moved_;  // Kept for its capacity.
   Vector remembered_x_;
   double remembered_cost_ = kNaN;
 };

@@ -19,7 +19,7 @@ RefinedModel::RefinedModel(const Term& term, const Point& t, double width,
                            double lipschitz_constant)
     : domain_(term.domain),
       y_(domain_->ToChart(t)),
-      probes_(term, y_, width),
+      width_(width),
       lipschitz_constant_(lipschitz_constant),
       directions_(y_.size(), 0) {}
 
@@ -56,23 +56,27 @@ RefinedModel::Step RefinedModel::Maximize(const Point& slope) const {
   if (lipschitz_constant_ > 0.0 && slope.allFinite()) return Project(slope);
   const Eigen::Index k = y_.size();
   Step result;
-  result.step.setZero(k);
-  result.free.resize(k, directions_.cols());
+  result.step.resize(k);
+  double* const step = result.step.data();
+  // Of a constant length, which takes a few stores and no call.
+  std::fill_n(step, IndexSet::kMaxDimension, 0.0);
   int num_free = 0;
   for (int j = 0; j < directions_.cols(); ++j) {
+    const double* const direction = &directions_(0, j);
     double rate = 0.0;
-    for (int i = 0; i < k; ++i) rate += directions_(i, j) * slope[i];
+    ForEachAxis(k, [&](int i) { rate += direction[i] * slope[i]; });
     if (!std::isfinite(rate)) break;
     const double a = std::clamp(rate, lower_[j], upper_[j]);
     result.gain += a * (rate - a / 2);
-    for (int i = 0; i < k; ++i) {
-      result.step[i] += a * directions_(i, j);
-      result.free(i, num_free) = directions_(i, j);
-    }
+    double* const free = result.free.data() + k * num_free;
+    ForEachAxis(k, [&](int i) {
+      step[i] += a * direction[i];
+      free[i] = direction[i];
+    });
     if (a == rate) ++num_free;
   }
-  if (num_free < result.free.cols())
-    result.free.conservativeResize(k, num_free);
+  // The storage is fixed, so this keeps the leading columns.
+  result.free.resize(k, num_free);
   return result;
 }
 

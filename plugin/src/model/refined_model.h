@@ -37,7 +37,7 @@ class RefinedModel {
   int max_num_free() const;
 
   const Point& y() const { return y_; }
-  const Probes& probes() const { return probes_; }
+  double width() const { return width_; }
   double lipschitz_constant() const { return lipschitz_constant_; }
 
  private:
@@ -45,7 +45,7 @@ class RefinedModel {
 
   const Domain* domain_;
   Point y_;
-  Probes probes_;
+  double width_;
   double lipschitz_constant_;
   // step = directions * a with lower <= a <= upper, and step' L step = |a|^2.
   Square directions_;

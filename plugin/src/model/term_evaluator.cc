@@ -45,17 +45,23 @@ int TermEvaluator::Values(const double* t, int count, double* values) {
   const ConstraintFunction& function = *term_->function;
   const int dimension = function.index_dimension();
   const int num_values = function.num_values();
-  double const* const* const parameters = parameters_;
-  std::fill_n(values, count * num_values, kNaN);
-  for (int i = 0; i < count; ++i, t += dimension, values += num_values) {
-    if (!function.Evaluate(t, parameters, values, nullptr, nullptr) ||
-        !((num_values == 1 && std::isfinite(*values)) || AreUsable(values))) {
-      count_ += i + 1;
-      return i;
+  Eigen::Map<Vector> all(values, count * num_values);
+  all.setConstant(kNaN);
+  int done = function.EvaluateBatch(t, count, parameters_, values);
+  if (done < 0) {
+    done = 0;
+    while (done < count &&
+           function.Evaluate(t + done * dimension, parameters_,
+                             values + done * num_values, nullptr, nullptr)) {
+      ++done;
     }
   }
-  count_ += count;
-  return count;
+  count_ += std::min(done + 1, count);
+  if (std::isfinite(all.sum())) return done;
+  for (int i = 0; i < done; ++i) {
+    if (!AreUsable(values + i * num_values)) return i;
+  }
+  return done;
 }
 
 bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {

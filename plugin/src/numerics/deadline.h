@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_NUMERICS_DEADLINE_H_
 #define CERES_SIP_NUMERICS_DEADLINE_H_
 
+#include <algorithm>
 #include <chrono>
 
 namespace ceres_sip::internal {
@@ -14,9 +15,19 @@ class Deadline {
     return std::chrono::duration<double>(Clock::now() - start_).count();
   }
   double Remaining() const { return seconds_ - Elapsed(); }
-  bool HasPassed() const { return Remaining() <= 0.0; }
+  // Without a limit the clock, which is dear next to a cheap g, is not read.
+  bool is_limited() const { return seconds_ < kYears; }
+  bool HasPassed() const { return is_limited() && Remaining() <= 0.0; }
+
+  // The same stopwatch with a limit of at least this.
+  Deadline NotBefore(double seconds) const {
+    Deadline later = *this;
+    later.seconds_ = std::max(seconds_, seconds);
+    return later;
+  }
 
  private:
+  static constexpr double kYears = 1e8;  // Less than the default limit.
   using Clock = std::chrono::steady_clock;
   Clock::time_point start_ = Clock::now();
   double seconds_;

@@ -115,13 +115,16 @@ int DenseQp::MostViolated(double* violation) {
   const LinearConstraints& rows = *constraints_;
   MultiplyTransposed(rows.normals.data(), p_.size(), values_.size(), p_.data(),
                      values_.data());
-  values_ += rows.offsets;
   const double rounding = kEpsilon * p_.norm();
+  const int size = static_cast<int>(values_.size());
+  double* const values = values_.data();
+  const double* const offsets = rows.offsets.data();
+  const char* const is_equality = rows.is_equality.data();
   int worst = -1;
   double farthest = 0.0;
-  for (int row = 0; row < values_.size(); ++row) {
-    const double value = values_[row];
-    if ((value <= 0.0 && !rows.is_equality[row]) || states_[row] != kInactive)
+  for (int row = 0; row < size; ++row) {
+    const double value = values[row] += offsets[row];
+    if ((value <= 0.0 && is_equality[row] == 0) || states_[row] != kInactive)
       continue;
     const double norm = Norm(row);
     const double excess =

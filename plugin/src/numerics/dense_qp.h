@@ -15,7 +15,7 @@ struct LinearConstraints {
 
   Matrix normals;
   Vector offsets;
-  std::vector<bool> is_equality;
+  std::vector<char> is_equality;  // Bits would be slower to read.
   // A violation up to this counts as none.
   Vector tolerances;
   // A violation up to this is accepted if it cannot be removed.

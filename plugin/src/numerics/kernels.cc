@@ -1,6 +1,7 @@
 #include "numerics/kernels.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "Eigen/Core"
 
@@ -34,24 +35,47 @@ EIGEN_ALWAYS_INLINE void ForRemainder(Index size, Visit visit) {
   if (first + 2 < size) visit(first + 2);
 }
 
+// The last pack of a vector overlaps the one before it. Times this, it keeps
+// only the entries that are its own.
+EIGEN_ALWAYS_INLINE const Pack& TailMask(Index size) {
+  static constexpr double kMasks[] = {0, 0, 0, 0, 1, 1, 1, 1};
+  return At(kMasks + (size - 1) % kLanes + 1);
+}
+
+EIGEN_ALWAYS_INLINE double Total(const Pack& pack) {
+  return (pack[0] + pack[1]) + (pack[2] + pack[3]);
+}
+
 // The products of v with kCount columns, which share its loads.
 template <int kCount>
 EIGEN_ALWAYS_INLINE void Dot(const double* a, Index size, const double* v,
                              double* products) {
+  if (size < kLanes) {
+    double totals[kCount] = {};
+    ForRemainder(size, [&](Index i) {
+      for (int j = 0; j < kCount; ++j) totals[j] += a[j * size + i] * v[i];
+    });
+    std::copy_n(totals, kCount, products);
+    return;
+  }
+  const Index last = size - kLanes;
+  const Pack tail = At(v + last) * TailMask(size);
   Pack sums[kCount];
-  for (Pack& sum : sums) sum = Pack{0.0, 0.0, 0.0, 0.0};
-  for (Index i = 0; i + kLanes <= size; i += kLanes) {
+  for (int j = 0; j < kCount; ++j) sums[j] = At(a + j * size + last) * tail;
+  for (Index i = 0; i < last; i += kLanes) {
     for (int j = 0; j < kCount; ++j)
       sums[j] += At(a + j * size + i) * At(v + i);
   }
-  double totals[kCount];
-  for (int j = 0; j < kCount; ++j) {
-    totals[j] = (sums[j][0] + sums[j][2]) + (sums[j][1] + sums[j][3]);
+  if constexpr (kCount == kLanes) {
+    // Total of each, side by side.
+    const auto& [p, q, r, s] = sums;
+    const Pack pq = Pack{p[0], q[0], p[2], q[2]} + Pack{p[1], q[1], p[3], q[3]};
+    const Pack rs = Pack{r[0], s[0], r[2], s[2]} + Pack{r[1], s[1], r[3], s[3]};
+    At(products) =
+        Pack{pq[0], pq[1], rs[0], rs[1]} + Pack{pq[2], pq[3], rs[2], rs[3]};
+  } else {
+    for (int j = 0; j < kCount; ++j) products[j] = Total(sums[j]);
   }
-  ForRemainder(size, [&](Index i) {
-    for (int j = 0; j < kCount; ++j) totals[j] += a[j * size + i] * v[i];
-  });
-  for (int j = 0; j < kCount; ++j) products[j] = totals[j];
 }
 
 // Adds factor weights[j] v to each of kCount columns.
@@ -133,6 +157,30 @@ CERES_SIP_KERNEL void AddOuterProduct(double factor, const double* u,
   for (; j < count; ++j) AddScaled<1>(factor, v + j, u, size, a + j * size);
 }
 
+CERES_SIP_KERNEL AffineChange ChangeAlong(const double* a, const double* from,
+                                          const double* x, Index size) {
+  if (size < kLanes) {
+    AffineChange result{0.0, 0.0};
+    ForRemainder(size, [&](Index i) {
+      result.change += a[i] * (x[i] - from[i]);
+      result.summands += std::abs(a[i] * x[i]);
+    });
+    return result;
+  }
+  Pack changes{0.0, 0.0, 0.0, 0.0};
+  Pack summands = changes;
+  const auto add = [&](Index i, const Pack& slopes) {
+    changes += slopes * (At(x + i) - At(from + i));
+    const Pack terms = slopes * At(x + i);
+    summands += Pack{std::abs(terms[0]), std::abs(terms[1]), std::abs(terms[2]),
+                     std::abs(terms[3])};
+  };
+  const Index last = size - kLanes;
+  for (Index i = 0; i < last; i += kLanes) add(i, At(a + i));
+  add(last, At(a + last) * TailMask(size));
+  return {Total(changes), Total(summands)};
+}
+
 CERES_SIP_KERNEL void Rotate(double c, double s, Index size, double* u,
                              double* v) {
   for (Index i = 0; i + kLanes <= size; i += kLanes) {
@@ -151,7 +199,7 @@ CERES_SIP_KERNEL void SolveUpper(const double* t, Index size, Index count,
                                  double* v) {
   for (Index k = count - 1; k >= 0; --k) {
     if (v[k] == 0.0) continue;
-    v[k] /= t[k * size + k];
+    v[k] *= 1.0 / t[k * size + k];  // The division need not wait for v.
     AddScaled<1>(-1.0, v + k, t + k * size, k, v);
   }
 }

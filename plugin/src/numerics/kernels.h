@@ -33,6 +33,15 @@ void Multiply(const double* a, std::ptrdiff_t size, std::ptrdiff_t count,
 void AddOuterProduct(double factor, const double* u, const double* v,
                      std::ptrdiff_t size, std::ptrdiff_t count, double* a);
 
+// An affine function with the gradient a: its change a . (x - from), and
+// sum |a_j x_j|, the size of what cancels in it.
+struct AffineChange {
+  double change;
+  double summands;
+};
+AffineChange ChangeAlong(const double* a, const double* from, const double* x,
+                         std::ptrdiff_t size);
+
 // (u, v) = (c u + s v, c v - s u)
 void Rotate(double c, double s, std::ptrdiff_t size, double* u, double* v);
 

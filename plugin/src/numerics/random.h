@@ -20,6 +20,10 @@ class Random {
     return static_cast<double>(engine_() >> 11U) * 0x1p-52 - 1.0;
   }
 
+  // The same at `count` places, with 32 bits each. The entries are hashes of a
+  // counter, so that several are made at once.
+  void FillSymmetric(int count, double* values);
+
  private:
   // Knuth's MMIX constants.
   std::linear_congruential_engine<std::uint64_t, 6364136223846793005U,

@@ -184,13 +184,18 @@ Probes::Probes(const Term& term, const Point& y, double width) {
       term.function->has_exact_derivatives() ? kProbeShare : kInexactProbeShare;
   const double length =
       std::min(std::max(share * width, kMinProbe * domain.resolution()), 0.5);
-  Square steps = length * domain.InwardDirections(y);
+  Square steps = domain.InwardDirections(y);
   const Point origin = domain.ToChart(domain.ToIndex(y));
-  t.resize(domain.axes().rows(), y.size());
-  for (int j = 0; j < y.size(); ++j) {
-    t.col(j) = domain.ToIndex(y + steps.col(j));
+  const Eigen::Index k = y.size();
+  t.resize(domain.axes().rows(), k);
+  for (int j = 0; j < k; ++j) {
+    Point moved(k);
+    ForEachAxis(k, [&](int i) { moved[i] = y[i] + length * steps(i, j); });
+    const Point index = domain.ToIndex(moved);
+    ForEachAxis(index.size(), [&](int i) { t(i, j) = index[i]; });
     // The step as it is after t was rounded.
-    steps.col(j) = domain.ToChart(t.col(j)) - origin;
+    const Point reached = domain.ToChart(index);
+    ForEachAxis(k, [&](int i) { steps(i, j) = reached[i] - origin[i]; });
   }
   inverse = Invert(steps);
 }

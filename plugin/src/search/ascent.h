@@ -25,7 +25,6 @@ Bends BendsOnFace(const Square& hessian, const Domain::Face& face);
 
 // Short steps from y that stay in the domain, for differencing the slope.
 struct Probes {
-  Probes() = default;
   Probes(const Term& term, const Point& y, double width);
 
   Square t;  // The points reached, as columns.

@@ -27,6 +27,14 @@ Matrix BoxAxes(const Vector& half_widths) {
   return axes;
 }
 
+// QR is not blind to the scales of rows, which are the units of t.
+Matrix InvertAxes(const Matrix& axes) {
+  if (axes.rows() <= 1 || axes.cols() == 0) return LeftInverse(axes);
+  const Eigen::ArrayXd sizes = axes.cwiseAbs().rowwise().maxCoeff();
+  const Vector scales = (sizes > 0.0).select(sizes.inverse(), 0.0);
+  return LeftInverse(scales.asDiagonal() * axes) * scales.asDiagonal();
+}
+
 }  // namespace
 
 Square Invert(const Square& a) {
@@ -52,10 +60,14 @@ Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
     axes_ = BoxAxes(shape_.upper / 2 - shape_.lower / 2);
   }
   if (dimension() <= 1) kind_ = Shape::kBox;
-  inverse_axes_ = LeftInverse(axes_);
+  inverse_axes_ = InvertAxes(axes_);
   if (dimension() > 0) {
     const Vector size = inverse_axes_.cwiseAbs() * shape_.center.cwiseAbs();
     resolution_ = kEpsilon * (1.0 + size.maxCoeff());
+  }
+  if (shape_.kind == Shape::kBox && axes_.size() == 1) {
+    interval_ = {shape_.center[0], axes_(0, 0), inverse_axes_(0, 0),
+                 shape_.lower[0], shape_.upper[0]};
   }
 }
 
@@ -64,23 +76,16 @@ const std::shared_ptr<const Domain>& Domain::Empty() {
   return empty;
 }
 
-void Domain::ToIndex(const double* y, int count, double* t) const {
+void Domain::Interval::ToIndex(const double* y, int count, double* t) const {
+  const Eigen::Map<const Eigen::ArrayXd> from(y, count);
+  Eigen::Map<Eigen::ArrayXd>(t, count) =
+      (center + half * from).max(lower).min(upper);
+  // In ascending order, only these two can be ends.
+  for (const int i : {0, count - 1}) t[i] = ToIndex(y[i]);
+}
+
+void Domain::MapToIndex(const double* y, int count, double* t) const {
   const bool is_box = shape_.kind == Shape::kBox;
-  if (is_box && axes_.size() == 1 && count > 1) {
-    const double center = shape_.center[0];
-    const double half = axes_(0, 0);
-    const double lower = shape_.lower[0];
-    const double upper = shape_.upper[0];
-    const Eigen::Map<const Eigen::ArrayXd> from(y, count);
-    Eigen::Map<Eigen::ArrayXd>(t, count) =
-        (center + half * from).max(lower).min(upper);
-    if (from.abs().maxCoeff() < 1.0) return;
-    // The ends are exact, not rounded sums.
-    for (int i = 0; i < count; ++i) {
-      if (std::abs(y[i]) >= 1.0) t[i] = y[i] < 0.0 ? lower : upper;
-    }
-    return;
-  }
   const double shrink = is_box ? 1.0 : 1.0 - kBoundaryMargin * resolution_;
   for (; count > 0; --count, y += axes_.cols(), t += axes_.rows()) {
     for (Eigen::Index i = 0; i < axes_.rows(); ++i) {
@@ -96,22 +101,14 @@ void Domain::ToIndex(const double* y, int count, double* t) const {
   }
 }
 
-Point Domain::ToIndex(const Point& y) const {
-  Point t(axes_.rows());
-  ToIndex(y.data(), 1, t.data());
-  return t;
-}
-
-Point Domain::ToChart(const Point& t) const {
-  Point y(dimension());
-  for (Eigen::Index k = 0; k < y.size(); ++k) {
+void Domain::MapToChart(const Point& t, Point* y) const {
+  for (Eigen::Index k = 0; k < y->size(); ++k) {
     double sum = 0.0;
     for (Eigen::Index i = 0; i < t.size(); ++i) {
       sum += inverse_axes_(k, i) * (t[i] - shape_.center[i]);
     }
-    y[k] = kind_ == Shape::kBox ? std::clamp(sum, -1.0, 1.0) : sum;
+    (*y)[k] = kind_ == Shape::kBox ? std::clamp(sum, -1.0, 1.0) : sum;
   }
-  return y;
 }
 
 Point Domain::Project(const Point& y) const {

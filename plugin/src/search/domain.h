@@ -1,7 +1,10 @@
 #ifndef CERES_SIP_SEARCH_DOMAIN_H_
 #define CERES_SIP_SEARCH_DOMAIN_H_
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
+#include <optional>
 
 #include "ceres_sip/index_set.h"
 #include "numerics/linear_algebra.h"
@@ -15,6 +18,16 @@ using Point = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
 using Square =
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign,
                   IndexSet::kMaxDimension, IndexSet::kMaxDimension>;
+
+// Calls visit(i) for the entries of a Point. Knowing their greatest number, the
+// compiler spares the loop a set-up that would outlast it.
+template <typename Visit>
+void ForEachAxis(Eigen::Index size, Visit visit) {
+  for (int i = 0; i < IndexSet::kMaxDimension; ++i) {
+    if (i >= size) break;
+    visit(i);
+  }
+}
 
 // An index set with a chart, t = center + axes * y, in which it is
 // full-dimensional and of size about 1: the cube [-1, 1]^k, the unit ball or a
@@ -38,10 +51,26 @@ class Domain {
   // The distance in y below which two points round to the same t.
   double resolution() const { return resolution_; }
 
-  // For `count` points, stored one after the other.
-  void ToIndex(const double* y, int count, double* t) const;
-  Point ToIndex(const Point& y) const;
-  Point ToChart(const Point& t) const;
+  // For `count` points, stored one after the other, and ascending on a line.
+  void ToIndex(const double* y, int count, double* t) const {
+    if (!interval_) return MapToIndex(y, count, t);
+    if (count > 1) return interval_->ToIndex(y, count, t);
+    if (count == 1) *t = interval_->ToIndex(*y);
+  }
+  Point ToIndex(const Point& y) const {
+    Point t(axes_.rows());
+    ToIndex(y.data(), 1, t.data());
+    return t;
+  }
+  Point ToChart(const Point& t) const {
+    Point y(dimension());
+    if (interval_) {
+      y[0] = interval_->ToChart(t[0]);
+    } else {
+      MapToChart(t, &y);
+    }
+    return y;
+  }
 
   // The rest is in y.
 
@@ -67,6 +96,28 @@ class Domain {
   Face FaceAgainst(const Point& y, const Point& force) const;
 
  private:
+  // The chart of the commonest set, which needs no loops.
+  struct Interval {
+    // The ends are exact, not rounded sums.
+    double ToIndex(double y) const {
+      if (std::abs(y) >= 1.0) return y < 0.0 ? lower : upper;
+      return std::clamp(center + half * y, lower, upper);
+    }
+    void ToIndex(const double* y, int count, double* t) const;
+    double ToChart(double t) const {
+      return std::clamp(inverse * (t - center), -1.0, 1.0);
+    }
+    double center;
+    double half;
+    double inverse;
+    double lower;
+    double upper;
+  };
+
+  void MapToIndex(const double* y, int count, double* t) const;
+  void MapToChart(const Point& t, Point* y) const;
+
+  std::optional<Interval> interval_;
   Shape shape_;
   Shape::Kind kind_;  // Of the set in y. Any line segment is a box.
   Matrix axes_;

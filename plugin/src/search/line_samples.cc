@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 #include "numerics/kernels.h"
@@ -76,8 +77,9 @@ CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
 std::vector<double> JitteredPositions(int count, Random* random) {
   std::vector<double> positions(count);
   const double spacing = 2.0 / (count - 1);
+  random->FillSymmetric(count, positions.data());
   for (int i = 0; i < count; ++i) {
-    positions[i] = -1.0 + spacing * (i + kJitter * random->Symmetric());
+    positions[i] = -1.0 + spacing * (i + kJitter * positions[i]);
   }
   positions.front() = -1.0;
   positions.back() = 1.0;
@@ -171,7 +173,11 @@ void LineSamples::Examine(Scope scope, int first, int last,
       continue;
     for (int i = first - begin; i <= last - begin; ++i) {
       const double error = errors[i];
-      if (error <= negligible) continue;
+      if (error <= negligible ||
+          (!is_thorough &&
+           error <= kResolvedError * std::abs(g[i + 1] - g[i]))) {
+        continue;
+      }
       const double width = s[i + 1] - s[i];
       const double top =
           (is_two_sided ? std::max(std::abs(g[i]), std::abs(g[i + 1]))
@@ -179,13 +185,17 @@ void LineSamples::Examine(Scope scope, int first, int last,
           std::abs(second[std::min(i, count - 3)]) * width * width / 4;
       if (top + overshoot * error <= threshold || width < min_interval)
         continue;
-      const auto [low, high] =
-          std::minmax_element(g + std::clamp(i - kReach, 0, count - 5),
-                              g + std::clamp(i - 1, 0, count - 5) + 5);
-      if (error <= kRounding * std::max(std::abs(*low), std::abs(*high)))
-        continue;
-      if (error > kResolvedError * (*high - *low) ||
-          (is_thorough && top + kResolvedOvershoot * error > threshold)) {
+      const bool may_cross =
+          is_thorough && top + kResolvedOvershoot * error > threshold;
+      double low = g[i];
+      double high = g[i];
+      for (int k = std::clamp(i - kReach, 0, count - 5);
+           k < std::clamp(i - 1, 0, count - 5) + 5; ++k) {
+        low = std::min(low, g[k]);
+        high = std::max(high, g[k]);
+      }
+      if (error > kRounding * std::max(-low, high) &&
+          (may_cross || error > kResolvedError * (high - low))) {
         to_split->push_back(begin + i);
       }
     }
@@ -198,16 +208,18 @@ void LineSamples::Examine(Scope scope, int first, int last,
 }
 
 int LineSamples::NextMaximum(int i, Channel channel) const {
-  const int last = size() - 1;
-  if (i > last) return size();
-  double before = i > 0 ? value(i - 1, channel) : -kInfinity;
-  double here = value(i, channel);
-  for (; i < last; ++i) {
-    const double after = value(i + 1, channel);
-    if (here >= after && here > before) return i;
-    before = std::exchange(here, after);
-  }
-  return here > before ? last : size();
+  const int count = size();
+  const auto search = [&](auto is_above) {
+    const double* values = &values_[channel.component];
+    const std::ptrdiff_t stride = num_values_;
+    const auto rises_to = [&](int k) {
+      return is_above(values[k * stride], values[(k - 1) * stride]);
+    };
+    while (i > 0 && i < count && !rises_to(i)) ++i;
+    while (i + 1 < count && rises_to(i + 1)) ++i;
+    return std::min(i, count);
+  };
+  return channel.sign > 0 ? search(std::greater<>()) : search(std::less<>());
 }
 
 // Halves the intervals, and replaces their numbers by the new samples'.

@@ -11,6 +11,9 @@ namespace {
 
 // Reading the clock costs as much as a cheap g.
 constexpr int kEvaluationsPerClockReading = 32;
+// A batch that took less time than this is followed by a long one.
+constexpr double kBriefSeconds = 1e-4;
+constexpr int kLongBatch = 256;
 
 // Shares of the tolerance that an unseen feature, and the error in a peak's
 // height, may take.
@@ -70,12 +73,17 @@ SearchStatus Slice::Evaluate(TermEvaluator* evaluator, const double* points,
                              int begin, int end, double* values,
                              int* failed) const {
   const int dimension = domain().dimension();
-  double t[kEvaluationsPerClockReading * IndexSet::kMaxDimension];
-  for (int i = begin; i < end; i += kEvaluationsPerClockReading) {
-    const int count = std::min(end - i, kEvaluationsPerClockReading);
+  double t[kLongBatch * IndexSet::kMaxDimension];
+  double remaining = kInfinity;
+  for (int i = begin, count = 0; i < end; i += count) {
+    count = std::min(end - i, kLongBatch);
     *failed = i;
-    if (count == kEvaluationsPerClockReading && IsOutOfTime()) {
-      return SearchStatus::kOutOfTime;
+    if (request_.deadline != nullptr && count > kEvaluationsPerClockReading) {
+      const double before =
+          std::exchange(remaining, request_.deadline->Remaining());
+      if (remaining <= 0.0) return SearchStatus::kOutOfTime;
+      if (before - remaining > kBriefSeconds)
+        count = kEvaluationsPerClockReading;
     }
     domain().ToIndex(points + i * dimension, count, t);
     *failed += evaluator->Values(t, count, values + i * num_values());
@@ -88,7 +96,7 @@ void Slice::Sample(const double* points, int count, double* values) {
   if (count == 0) return;
   SearchStatus status = SearchStatus::kComplete;
   int failed = count;
-  CountTowardsClock(points, count % kEvaluationsPerClockReading);
+  if (count <= kEvaluationsPerClockReading) CountTowardsClock(points, count);
   if (ok() && request_.num_threads <= 1) {
     status = Evaluate(evaluator_, points, 0, count, values, &failed);
   } else if (ok()) {

@@ -32,7 +32,7 @@ class Damping {
   void Reset() {
     const Program& program = model_.program();
     const bool has_residuals = !program.residuals().blocks().empty();
-    const double first = has_residuals && program.objectives().empty()
+    const double first = has_residuals && AreAffine(program.objectives())
                              ? kLeastSquares
                          : !has_residuals && model_.IsAffine() ? kSmall
                                                                : kCurved;

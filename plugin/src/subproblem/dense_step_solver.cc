@@ -27,6 +27,11 @@ constexpr double kConvexifyingWeights[] = {0.0, 2.0, 30.0, 1000.0};
 // gradient is still worth only 1e-10 of the cost.
 constexpr double kMinLeastSquaresDamping = 1e-22;
 
+void Scale(const double* __restrict values, const double* __restrict factors,
+           int size, double* __restrict products) {
+  for (int j = 0; j < size; ++j) products[j] = values[j] * factors[j];
+}
+
 class DenseStepSolver final : public StepSolver {
  public:
   explicit DenseStepSolver(const Program& program)
@@ -51,8 +56,7 @@ class DenseStepSolver final : public StepSolver {
   }
 
   bool MultiplyByGram(const Vector& p, Vector* product) const override {
-    product->resize(n_);
-    Multiply(gram_.matrix().data(), n_, n_, p.data(), n_, product->data());
+    *product = gram_.Times(p);
     return true;
   }
 
@@ -161,22 +165,22 @@ class DenseStepSolver final : public StepSolver {
 
   void ScatterRows(const QuadraticModel& model) {
     const auto m = static_cast<Eigen::Index>(model.rows.size());
-    constraints_.normals.setZero(n_, m);
-    constraints_.is_equality.assign(m, false);
+    constraints_.normals.resize(n_, m);
+    constraints_.is_equality.resize(m);
     constraints_.tolerances.resize(m);
     constraints_.leniencies.resize(m);
     for (int i = 0; i < m; ++i) {
       const Row& row = model.rows[i];
-      if (row.is_equality) constraints_.is_equality[i] = true;
+      constraints_.is_equality[i] = static_cast<char>(row.is_equality);
       constraints_.tolerances[i] = row.noise / 4;
       constraints_.leniencies[i] = row.leniency();
+      double* const normal = constraints_.normals.col(i).data();
+      if (row.derivatives.cols() < n_) std::fill_n(normal, n_, 0.0);
       const double* from = row.derivatives.data();
       for (const int number : row.support) {
         const int first = variables_.block(number).offset;
         const int size = variables_.block(number).tangent_size;
-        constraints_.normals.col(i).segment(first, size) =
-            inverse_metric_.segment(first, size)
-                .cwiseProduct(Eigen::Map<const Vector>(from, size));
+        Scale(from, inverse_metric_.data() + first, size, normal + first);
         from += size;
       }
     }

@@ -24,6 +24,15 @@ constexpr double kMaxPredictionError = 1e-10;
 // A dense step of this size takes seconds.
 constexpr int kMaxFallbackSize = 1500;
 
+// The row of a plain cut without manifolds.
+void CopyGradient(const Cut& cut, Row* row) {
+  const int size = cut.term->size();
+  row->support = cut.term->support();
+  row->derivatives.resize(1, size);
+  std::copy_n(cut.expansion.gradient().data(), size, row->derivatives.data());
+  if (cut.term->has_level()) row->derivatives(0, size - 1) = -1.0;
+}
+
 }  // namespace
 
 LocalModel::LocalModel(Program* program, bool is_sparse,
@@ -201,18 +210,20 @@ bool LocalModel::LinearizeObjectives() {
 
 bool LocalModel::LinearizeRows(std::vector<Cut>* cuts, bool are_same_cuts) {
   quadratic_.rows.resize(cuts->size() + bounds_.size());
-  const bool keeps_gradients = are_same_cuts && !variables_.has_manifolds();
   evaluator_.Reset();
   for (std::size_t i = 0; i < cuts->size(); ++i) {
     Cut& cut = (*cuts)[i];
     Row& row = quadratic_.rows[i];
-    if (keeps_gradients && CutEvaluator::IsLinear(cut)) {
-      row.value = evaluator_.LinearValue(cut);
-    } else if (!LinearizeCut(&cut, &row)) {
+    if (CutEvaluator::IsLinear(cut) && !variables_.has_manifolds()) {
+      row.value = evaluator_.LinearValue(cut, &row.summands);
+      if (!are_same_cuts) CopyGradient(cut, &row);
+      if (!std::isfinite(row.value)) return false;
+    } else if (LinearizeCut(&cut, &row)) {
+      row.summands = evaluator_.Summands(cut);
+    } else {
       return false;
     }
     row.g = row.value + program_->LevelOf(*cut.term) - cut.term->margin;
-    row.summands = evaluator_.Summands(cut);
   }
   LinearizeBounds(cuts->size());
   return true;
@@ -330,10 +341,9 @@ void LocalModel::UpdateCurvature(const std::vector<Cut>& cuts,
   }
 }
 
-Vector LocalModel::Values() const {
-  Vector values(rows().size());
-  for (int i = 0; i < values.size(); ++i) values[i] = rows()[i].value;
-  return values;
+void LocalModel::GetValues(Vector* values) const {
+  values->resize(static_cast<Eigen::Index>(rows().size()));
+  for (int i = 0; i < values->size(); ++i) (*values)[i] = rows()[i].value;
 }
 
 Vector LocalModel::Multipliers(const std::vector<Cut>& cuts) const {

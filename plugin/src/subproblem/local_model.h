@@ -74,7 +74,12 @@ class LocalModel {
   // Sets the patches for these multipliers.
   void UpdateCurvature(const std::vector<Cut>& cuts, const Vector& multipliers);
 
-  Vector Values() const;
+  Vector Values() const {
+    Vector values;
+    GetValues(&values);
+    return values;
+  }
+  void GetValues(Vector* values) const;
   Vector Multipliers(const std::vector<Cut>& cuts) const;
   void StoreMultipliers(const Vector& multipliers, std::vector<Cut>* cuts);
 

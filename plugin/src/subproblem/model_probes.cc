@@ -50,8 +50,7 @@ void LocalModel::FindAffineTerms(const std::vector<Cut>& cuts) {
         step[block.offset + bound.coordinate - block.ambient_offset];
     entry = -bound.sign * std::abs(entry);
   }
-  Vector moved;
-  if (variables_.Plus(x, step, &moved) && program_->MoveTo(moved)) {
+  if (program_->MoveBy(x, step)) {
     for (const Cut* cut : probed) cut->term->is_affine = true;
     TermEvaluator evaluator = program_->MakeEvaluator();
     for (const Cut* cut : probed) {

@@ -56,7 +56,6 @@ bool LeaveSaddle(LocalModel* model, const std::vector<Cut>& cuts,
   const Variables& variables = program.variables();
   const Vector x = variables.Get();
   const double here = model->cost() + multipliers.dot(model->Values());
-  Vector moved;
   Vector values;
   double length = 1.0 / model->Length(direction);
   for (int i = 0; i < kNumLengths; ++i, length *= kShortening) {
@@ -66,13 +65,12 @@ bool LeaveSaddle(LocalModel* model, const std::vector<Cut>& cuts,
       const Vector p = sign * length * direction;
       double cost = 0.0;
       if (KeepsInactiveRows(variables, model->rows(), multipliers, p) &&
-          variables.Plus(x, p, &moved) && program.MoveTo(moved) &&
-          model->Evaluate(cuts, &cost, &values) &&
+          program.MoveBy(x, p) && model->Evaluate(cuts, &cost, &values) &&
           here - cost - multipliers.dot(values) > kGainShare * expected &&
           take(p)) {
         return true;
       }
-      if (variables.Get() != x) program.MoveTo(x);
+      if (!variables.IsAt(x)) program.MoveTo(x);
     }
   }
   return false;

@@ -54,14 +54,14 @@ class Sqp final : public SubproblemSolver {
     radius_ = program_.IsLeastSquares() ? kInfinity : limits.radius;
     cuts_ = cuts;
     if (!model_.Prepare(cuts)) return {kRefused, kUndefinedDerivatives};
-    x_ = variables_.Get();
+    variables_.Get(&x_);
     multipliers_ = model_.Multipliers(*cuts);
     merit_.Reset();
     travelled_.setZero(variables_.tangent_size());
     damping_.Reset();
     if (monitor_.num_reports() == 0) Report(model_.cost(), 0.0);
     const Status status = Iterate(limits.slack);
-    if (variables_.Get() != x_) program_.MoveTo(x_);
+    if (!variables_.IsAt(x_)) program_.MoveTo(x_);
     if (status != kSolved) model_.ForgetExtrapolation();
     model_.StoreMultipliers(multipliers_, cuts);
     return {status, ""};
@@ -110,7 +110,7 @@ class Sqp final : public SubproblemSolver {
   }
 
   StepSolver::Status ComputeStep() {
-    values_ = model_.Values();
+    model_.GetValues(&values_);
     step_.multipliers = multipliers_;
     if (!model_.solver().Factor(model_.quadratic(), multipliers_,
                                 damping_.value())) {
@@ -196,7 +196,7 @@ class Sqp final : public SubproblemSolver {
   }
   // Moves to x + p and returns the merit there, or infinity.
   double Try(const Vector& p) {
-    if (!variables_.Plus(x_, p, &trial_x_) || !program_.MoveTo(trial_x_) ||
+    if (!program_.MoveBy(x_, p) ||
         !model_.Evaluate(*cuts_, &trial_cost_, &trial_values_)) {
       trial_values_.resize(0);
       return kInfinity;
@@ -214,7 +214,7 @@ class Sqp final : public SubproblemSolver {
       model_.Advance(-p, cuts_);
       return false;
     }
-    x_ = trial_x_;
+    variables_.Get(&x_);
     travelled_ += p;
     Report(before, p.norm());
     return true;
@@ -292,7 +292,7 @@ class Sqp final : public SubproblemSolver {
     if (!moved && promise.penalty < promise.descent &&
         promise.stiffness < Damping::kMax && promise.decrease > promise.noise) {
       damping_.Raise(promise.stiffness * (1.0 / kBacktrack - 1.0));
-      if (variables_.Get() != x_) program_.MoveTo(x_);
+      if (!variables_.IsAt(x_)) program_.MoveTo(x_);
       return kRejected;
     }
     for (int i = 0; !moved && i < kMaxBacktracks; ++i) {
@@ -336,7 +336,7 @@ class Sqp final : public SubproblemSolver {
   }
 
   bool Escape() {
-    values_ = model_.Values();
+    model_.GetValues(&values_);
     const auto take = [&](const Vector& p) {
       return Try(p) < kInfinity && Accept(p);
     };
@@ -374,7 +374,6 @@ class Sqp final : public SubproblemSolver {
   Step step_;
   Vector correction_;
   Vector move_;
-  Vector trial_x_;
   Vector trial_values_;
   double trial_cost_ = 0.0;
   double radius_ = kInfinity;
