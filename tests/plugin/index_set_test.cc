@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "plugin/pipeline.h"
+#include "search/domain.h"
 #include "support/noise.h"
 
 namespace ceres_sip::test {
@@ -46,6 +47,18 @@ struct Simplex {
   VectorXd b;
   MatrixXd vertices;
 };
+
+// Thin, flat, scaled or distant, as the seed decides.
+Simplex AwkwardSimplex(int seed, Noise* noise, VectorXd* units) {
+  const int k = noise->Integer(1, 6);
+  VectorXd widths = VectorXd::Ones(k);
+  units->setOnes(k);
+  if (seed % 2 == 0) widths[0] = noise->PowerOfTen(-5, 0);
+  if (seed % 3 == 0)
+    for (double& unit : *units) unit = noise->PowerOfTen(-6, 6);
+  return {noise, widths, *units, seed % 10 == 5 ? 1e5 : 1.0,
+          seed % 7 < 2 ? noise->Integer(1, k) : 0};
+}
 
 // The largest value of f on the set, as the least bound on it.
 double SolveForMaximum(const IndexSet& set, const Formula& f) {
@@ -90,20 +103,33 @@ BOOST_AUTO_TEST_CASE(ProjectionOntoPolytopesIsExact) {
   }
 }
 
+// What the chart cannot reach is never searched. A bad one is rare, so this
+// takes many more polytopes than could be solved on.
+BOOST_AUTO_TEST_CASE(ChartsReachEveryVertex) {
+  for (int seed = 0; seed < 5000; ++seed) {
+    BOOST_TEST_INFO_SCOPE("seed " << seed);
+    Noise noise(seed);
+    VectorXd units;
+    const Simplex simplex = AwkwardSimplex(seed, &noise, &units);
+    const IndexSet set = IndexSet::Polytope(simplex.A, simplex.b);
+    const internal::Domain& domain = *internal::Domain::Of(set);
+    for (const auto vertex : simplex.vertices.colwise()) {
+      const VectorXd reached =
+          domain.ToIndex(domain.Project(domain.ToChart(vertex)));
+      BOOST_TEST((reached - vertex).cwiseQuotient(units).norm() < 1e-5);
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(ThinFlatScaledAndDistantPolytopes) {
   for (int seed = 0; seed < 120; ++seed) {
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     Noise noise(seed);
-    const int k = noise.Integer(1, 6);
-    VectorXd widths = VectorXd::Ones(k);
-    VectorXd units = VectorXd::Ones(k);
-    if (seed % 2 == 0) widths[0] = noise.PowerOfTen(-5, 0);
-    if (seed % 3 == 0)
-      for (double& unit : units) unit = noise.PowerOfTen(-6, 6);
-    const Simplex simplex(&noise, widths, units, seed % 10 == 5 ? 1e5 : 1.0,
-                          seed % 7 < 2 ? noise.Integer(1, k) : 0);
-    const Formula f = Linear(noise.Normals(k, 1).cwiseQuotient(units),
-                             simplex.vertices.col(0));
+    VectorXd units;
+    const Simplex simplex = AwkwardSimplex(seed, &noise, &units);
+    const Formula f =
+        Linear(noise.Normals(units.size(), 1).cwiseQuotient(units),
+               simplex.vertices.col(0));
     double highest = -kEndless;
     for (const auto vertex : simplex.vertices.colwise())
       highest = std::max(highest, f(vertex.data(), vertex.data()));

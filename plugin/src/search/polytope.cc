@@ -21,6 +21,9 @@ constexpr double kRecessionLength = 0.1;
 // A point this many times farther away than any facet projects onto the vertex
 // that is extreme in its direction.
 constexpr double kFarAway = 1e20;
+// Steps from there that cover the whole range of the facets' distances.
+constexpr double kApproach = 0.01;
+constexpr int kMaxApproaches = 70;
 
 // Facets beyond this distance stand for "no limit". Capping them keeps the
 // squares of far-away points finite.
@@ -66,10 +69,22 @@ Vector Equilibrate(const Matrix& A) {
   return (largest.array() > 0.0).select(largest.cwiseInverse(), 1.0);
 }
 
+bool Contains(const LinearConstraints& constraints, const Vector& p) {
+  const Vector values =
+      constraints.normals.transpose() * p + constraints.offsets;
+  return (values - constraints.leniencies).maxCoeff() <= kFlatWidth * p.norm();
+}
+
+// Where a whole face is extreme, the far point's rounding carries the
+// projection along it, and may outweigh the facets that should stop it. The
+// point then comes nearer.
 Vector Extreme(const LinearConstraints& constraints, const Vector& direction) {
-  const double reach = constraints.offsets.cwiseAbs().maxCoeff();
+  double distance = kFarAway * constraints.offsets.cwiseAbs().maxCoeff();
   Vector p;
-  Nearest(constraints, kFarAway * reach * direction, &p);
+  for (int i = 0; i < kMaxApproaches; ++i, distance *= kApproach) {
+    Nearest(constraints, distance * direction, &p);
+    if (Contains(constraints, p)) break;
+  }
   return p;
 }
 
