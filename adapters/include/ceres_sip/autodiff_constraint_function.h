@@ -72,7 +72,9 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   auto MakeJets() const {
     constexpr std::size_t kCount = kNumInputs + std::max(kNumValues, 0);
     if constexpr (kNumValues > 0 && kCount * sizeof(Jet) <= kMaxStackBytes) {
-      return std::array<Jet, kCount>();
+      // Copying a small Jet is several times as fast as clearing it.
+      static const std::array<Jet, kCount> zeros;
+      return zeros;
     } else {
       return std::vector<Jet>(kNumInputs + num_values());
     }

@@ -114,7 +114,7 @@ void ExchangeLoop::SolveSubproblem() {
         StartsWithPlainCeres(program_, options_, solver_type_);
     result = starts_with_ceres
                  ? SolveWithPlainCeres(&program_, options_, &run_.monitor)
-                 : solver_->Solve(&working_set_.cuts(), {Slack(), radius_});
+                 : solver_->Solve(&working_set_.cuts(), SubproblemLimits());
   }
   ++num_rounds_;
   status_ = result.status;
@@ -129,15 +129,24 @@ void ExchangeLoop::SolveSubproblem() {
   if (!outcome_) active_ = working_set_.ActiveCuts();
 }
 
-double ExchangeLoop::Slack() const {
+SubproblemSolver::Limits ExchangeLoop::SubproblemLimits() const {
+  SubproblemSolver::Limits limits;
+  limits.radius = radius_;
   if (method_ != ADAPTIVE_REFINED_EXCHANGE || num_rounds_ == 0 ||
       progress_.num_stalled() > 0) {
-    return 0.0;
+    return limits;
   }
-  if (SolverInUse() == SPARSE_SQP) return is_warm_ ? kSlack : kSparseSlack;
-  // Newton's models err by about the square of the excess that they remove.
+  const bool is_sparse = SolverInUse() == SPARSE_SQP;
+  limits.gap_slack = limits.violation_slack =
+      is_sparse && !is_warm_ ? kSparseSlack : kSlack;
+  // Newton's models err by about the square of the excess that they remove, so
+  // near the end one more step may save a round. Asking as much of the gap
+  // would free x to drift along flat valleys.
   const double excess = RelativeExcess(program_.constraints(), iterate_);
-  return excess > 0.0 ? std::min(kSlack, excess * excess) : kSlack;
+  if (!is_sparse && excess > 0.0) {
+    limits.violation_slack = std::min(kSlack, excess * excess);
+  }
+  return limits;
 }
 
 // The stop test may have found the normal equations too coarse.

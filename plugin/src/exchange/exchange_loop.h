@@ -49,7 +49,7 @@ class ExchangeLoop {
   void UpdateWorkingSet();
   Outcome Finish();
 
-  double Slack() const;
+  SubproblemSolver::Limits SubproblemLimits() const;
   SubproblemSolverType SolverInUse() const;
   void ReportSolver();
   Iterate Survey(bool is_thorough);

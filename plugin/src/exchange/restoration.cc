@@ -57,7 +57,7 @@ void ExchangeLoop::RecoverFromInconsistency() {
   if (working_set_.MakePlain()) {
     const ScopedTimer timer(&run_.summary.subproblem_time_in_seconds);
     program_.MoveTo(iterate_.x);
-    status_ = solver_->Solve(&working_set_.cuts(), {0.0, radius_}).status;
+    status_ = solver_->Solve(&working_set_.cuts(), {radius_}).status;
   }
   if (status_ == SubproblemSolver::kInconsistent) RestoreFeasibility();
 }

@@ -24,6 +24,10 @@ constexpr double kCoveredShare = 0.25;
 // far.
 constexpr double kCompetingShare = 1;
 
+// With an excess below this share of its range, g has found its shape, and the
+// next steps change its sign only where it is far from its limit.
+constexpr double kSettledShare = 0.5;
+
 std::size_t NumPeaks(const Iterate& iterate) {
   std::size_t count = 0;
   for (const SearchResult& result : iterate.results)
@@ -119,21 +123,17 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
   Term& term = terms_[number];
   const Domain& domain = *term.domain;
   const std::vector<Peak>& peaks = iterate.results[number].peaks;
-  Cuts& fresh = fresh_;
-  std::vector<Point>& places = places_;
-  fresh.clear();
-  places.clear();
+  sites_.clear();
+  sites_.reserve(peaks.size());
   for (const Peak& peak : peaks) {
     if (!has_few_terms_ &&
         iterate.Excess(term, peak.value) < -depth * term.range) {
       break;
     }
-    evaluator_.Refine(&fresh.emplace_back(&term, peak.channel, peak.t),
-                      peak.width);
-    places.push_back(domain.ToChart(peak.t));
+    sites_.emplace_back(&term, peak);
   }
-
-  const std::size_t first = cuts_.size();
+  nearest_.clear();
+  nearest_.reserve(old.last - old.first);
   for (Cut& cut : old) {
     if (cut.model && cut.multiplier > 0.0) {
       cut.t = evaluator_.Stepped(cut).t;
@@ -141,43 +141,104 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
     }
     cut.model = nullptr;
     cut.num_idle_rounds = cut.multiplier > 0.0 ? 0 : cut.num_idle_rounds + 1;
-    const Point y = domain.ToChart(cut.t);
-    int nearest = -1;
-    double square = kInfinity;
-    for (int k = 0; k < static_cast<int>(fresh.size()); ++k) {
-      if (!(fresh[k].channel == cut.channel)) continue;
-      double sum = 0.0;
-      for (int j = 0; j < y.size(); ++j)
-        sum += std::pow(places[k][j] - y[j], 2);
-      if (sum < square) {
-        square = sum;
-        nearest = k;
-      }
-    }
+    Site* site = nearest_.emplace_back(NearestSite(cut));
+    if (site != nullptr) site->Weigh(cut);
+  }
+  for (Site& site : sites_) PlaceModel(&site);
+
+  const bool is_settled =
+      term.is_two_sided &&
+      iterate.Excess(term, iterate.Worst(number)) < kSettledShare * term.range;
+  const std::size_t first = cuts_.size();
+  for (Cut& cut : old) {
+    Site* site = nearest_[&cut - old.first];
     bool is_covered = false;
-    if (nearest >= 0 && fresh[nearest].model) {
+    if (site != nullptr && site->cut.model) {
       const bool competes =
-          cut.multiplier > 0.0 && term.is_affine && y.size() == 1;
-      fresh[nearest].multiplier += std::exchange(cut.multiplier, 0.0);
-      is_covered =
-          std::sqrt(square) <
-          (competes ? kCompetingShare : kCoveredShare) * peaks[nearest].width;
+          cut.multiplier > 0.0 && term.is_affine && domain.dimension() == 1;
+      site->cut.multiplier += std::exchange(cut.multiplier, 0.0);
+      is_covered = std::sqrt(site->SquaredDistance(domain.ToChart(cut.t))) <
+                   (competes ? kCompetingShare : kCoveredShare) * site->width;
       if (is_covered && competes && may_drop_) {
-        fresh[nearest].is_permanent |= std::exchange(cut.is_permanent, false);
+        site->cut.is_permanent |= std::exchange(cut.is_permanent, false);
       }
     }
-    if (cut.is_permanent || !may_drop_ ||
-        (!is_covered && cut.num_idle_rounds <= kMaxIdleRounds)) {
+    if (!may_drop_ || (cut.is_permanent ? !(is_settled && IsFarSide(cut))
+                                        : !is_covered && cut.num_idle_rounds <=
+                                                             kMaxIdleRounds)) {
       cuts_.push_back(std::move(cut));
     }
   }
-  for (Cut& cut : fresh) {
-    if (cut.model) {
-      cuts_.push_back(std::move(cut));
+  for (Site& site : sites_) {
+    if (site.cut.model) {
+      cuts_.push_back(std::move(site.cut));
     } else {
-      AppendIfNew(std::move(cut), first);
+      AppendIfNew(std::move(site.cut), first);
     }
   }
+}
+
+// A grid holds a two-sided g from both sides, of which only one can bind.
+bool WorkingSet::IsFarSide(const Cut& cut) {
+  return cut.num_idle_rounds > 0 && CutEvaluator::IsLinear(cut) &&
+         evaluator_.LinearValue(cut) < -program_.LevelOf(*cut.term);
+}
+
+WorkingSet::Site::Site(Term* term, const Peak& peak)
+    : cut(term, peak.channel, peak.t),
+      y(term->domain->ToChart(peak.t)),
+      width(peak.width) {}
+
+double WorkingSet::Site::SquaredDistance(const Point& other) const {
+  double sum = 0.0;
+  ForEachAxis(y.size(), [&](int j) { sum += std::pow(y[j] - other[j], 2); });
+  return sum;
+}
+
+void WorkingSet::Site::Weigh(const Cut& other) {
+  if (!(other.multiplier > 0.0) || y.size() != 1) return;
+  const double offset = other.term->domain->ToChart(other.t)[0] - y[0];
+  loads[offset > 0.0 ? 1 : 0] += other.multiplier;
+  moment += other.multiplier * offset;
+}
+
+WorkingSet::Site* WorkingSet::NearestSite(const Cut& cut) {
+  const Point y = cut.term->domain->ToChart(cut.t);
+  Site* nearest = nullptr;
+  double least = kInfinity;
+  for (Site& site : sites_) {
+    if (!(site.cut.channel == cut.channel)) continue;
+    const double square = site.SquaredDistance(y);
+    if (square >= least) continue;
+    least = square;
+    nearest = &site;
+  }
+  return nearest;
+}
+
+// Active cuts on both sides of a peak hold it about midway, wherever it ought
+// to be. To second order in their distance they act as one cut at their mean,
+//
+//   sum lambda_i grad g(t_i) = (sum lambda_i) grad g(mean t),
+//
+// so under a linear cost, which leaves x to the cuts, that is where the peak
+// will come to rest. A model there saves a round or two.
+void WorkingSet::PlaceModel(Site* site) {
+  Cut& cut = site->cut;
+  const auto [left, right] = site->loads;
+  const bool is_cost_linear =
+      program_.residuals().blocks().empty() && AreAffine(program_.objectives());
+  if (left > 0.0 && right > 0.0 && may_drop_ && is_cost_linear) {
+    const Point mean = site->y.array() + site->moment / (left + right);
+    Cut ahead(cut.term, cut.channel, cut.term->domain->ToIndex(mean));
+    evaluator_.Refine(&ahead, site->width);
+    if (ahead.model) {
+      cut = std::move(ahead);
+      site->y = mean;
+      return;
+    }
+  }
+  evaluator_.Refine(&cut, site->width);
 }
 
 std::vector<Cut> WorkingSet::PlainCuts() {

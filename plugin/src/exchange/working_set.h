@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_EXCHANGE_WORKING_SET_H_
 #define CERES_SIP_EXCHANGE_WORKING_SET_H_
 
+#include <array>
 #include <vector>
 
 #include "exchange/survey.h"
@@ -54,6 +55,23 @@ class WorkingSet {
     Cut* end() const { return last; }
   };
 
+  // A peak's new cut, and the old ones that are nearest to it.
+  struct Site {
+    Site(Term* term, const Peak& peak);
+    double SquaredDistance(const Point& other) const;
+    void Weigh(const Cut& other);
+
+    Cut cut;
+    Point y;
+    double width;
+    // On a line: their multipliers on either side, and the moment about y.
+    std::array<double, 2> loads{};
+    double moment = 0.0;
+  };
+
+  bool IsFarSide(const Cut& cut);
+  Site* NearestSite(const Cut& cut);
+  void PlaceModel(Site* site);
   void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
   void AppendIfNew(Cut cut, std::size_t first);
   int NumActive() const;
@@ -75,8 +93,8 @@ class WorkingSet {
   Cuts cuts_;
   // Kept between uses for their capacity.
   Cuts spare_;
-  Cuts fresh_;
-  std::vector<Point> places_;
+  std::vector<Site> sites_;
+  std::vector<Site*> nearest_;  // By old cut.
   std::vector<int> grid_counts_;
   int num_updates_ = 0;
   bool has_few_terms_ = true;

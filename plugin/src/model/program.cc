@@ -1,6 +1,7 @@
 #include "model/program.h"
 
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "model/problem_impl.h"
@@ -78,6 +79,10 @@ void Program::Attach(Term* term) {
   term->first_column.clear();
   term->coordinates.clear();
   const std::vector<int>& sizes = term->function->parameter_block_sizes();
+  // With room for a level.
+  term->variables.reserve(sizes.size() + 1);
+  term->first_column.reserve(sizes.size());
+  term->coordinates.reserve(std::accumulate(sizes.begin(), sizes.end(), 1));
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     const int number = variables_.Add(term->parameters[b], sizes[b]);
     term->first_column.push_back(number < 0 ? -1 : term->size());

@@ -44,6 +44,7 @@ std::vector<Cut> DistinctPoints(const Program& program,
                                 std::vector<Cut> active) {
   CutEvaluator evaluator(program);
   std::vector<Cut> points;
+  points.reserve(active.size());
   std::stable_sort(active.begin(), active.end(), Precedes);
   ForEachTerm(active, [&](int first, int count) {
     const Term& term = *active[first].term;

@@ -79,7 +79,9 @@ void Summarize(const Program& program, const Outcome& outcome,
     term.block->last_active_points.clear();
     term.block->was_solved = true;
   }
-  for (const Cut& cut : DistinctPoints(program, outcome.active)) {
+  const std::vector<Cut> points = DistinctPoints(program, outcome.active);
+  summary->active_points.reserve(points.size());
+  for (const Cut& cut : points) {
     const Term& term = *cut.term;
     ActivePoint point{term.block->id, term.piece, cut.channel.component, cut.t,
                       cut.multiplier};

@@ -17,31 +17,30 @@ std::vector<double> FirstPositions(const Slice& slice) {
   Random random(request.seed);
   std::vector<double> positions = JitteredPositions(count, &random);
   if (request.starts.empty()) return positions;
+  // Differences of samples closer than this share of the spacing are noise.
+  constexpr double kMinSeparation = 1e-3;
+  const double separation = kMinSeparation / count;
   std::vector<bool> is_taken(count, false);
   is_taken.front() = is_taken.back() = true;
   std::vector<double> extra;
   for (const Point& t : request.starts) {
     const double y = slice.domain().ToChart(t)[0];
     const auto nearest = std::lround((y + 1.0) / 2 * (count - 1));
-    if (!is_taken[nearest]) {
+    if (is_taken[nearest]) {
+      if (y != positions[nearest]) extra.push_back(y);
+    } else if (y - positions[nearest - 1] >= separation &&
+               positions[nearest + 1] - y >= separation) {
       positions[nearest] = y;
       is_taken[nearest] = true;
-    } else if (y != positions[nearest]) {
-      extra.push_back(y);
     }
   }
   for (const double y : extra) {
-    positions.insert(std::upper_bound(positions.begin(), positions.end(), y),
-                     y);
+    const auto next =
+        std::upper_bound(positions.begin(), positions.end() - 1, y);
+    if (y - next[-1] >= separation && *next - y >= separation) {
+      positions.insert(next, y);
+    }
   }
-  // Differences of samples closer than this share of the spacing are noise.
-  constexpr double kMinSeparation = 1e-3;
-  const auto too_close = [&](double a, double b) {
-    return b - a < kMinSeparation / count;
-  };
-  positions.erase(std::unique(positions.begin(), positions.end(), too_close),
-                  positions.end());
-  positions.back() = 1.0;
   return positions;
 }
 
@@ -52,6 +51,7 @@ int SearchInterval(Slice* slice, std::vector<Peak>* peaks) {
                       FirstPositions(*slice));
   samples.Refine(LineSamples::kNearThreshold, slice->request().max_num_samples);
   const int last = samples.size() - 1;
+  peaks->reserve(slice->request().starts.size() + 1);
   slice->term().ForEachChannel([&](Channel channel) {
     for (int i = samples.NextMaximum(0, channel); i <= last && slice->ok();
          i = samples.NextMaximum(i + 1, channel)) {

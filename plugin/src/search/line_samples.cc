@@ -34,9 +34,23 @@ constexpr double kMinInterval = 8;
 // The error on an interval uses this many samples beyond each of its ends.
 constexpr int kReach = 2;
 
-// g[s_i, ..., s_i+order], from the divided differences of the order below.
-inline double Divided(const double* s, const double* below, int i, int order) {
-  return (below[i + 1] - below[i]) / (s[i + order] - s[i]);
+// Intervals examined at a time. Their differences stay in the cache, and a
+// stretch without a doubt is passed over as a whole.
+constexpr int kStretch = 128;
+
+// Room for the first refinements, which then need not move the samples.
+constexpr int kSpareSamples = 32;
+int WithRoom(int count) { return count + kSpareSamples; }
+
+// From three divided differences d of one order, g[s_0, ..., s_k+1] of two
+// orders more, with one division for
+//
+//   ((d2 - d1) / (s_k+1 - s_1) - (d1 - d0) / (s_k - s_0)) / (s_k+1 - s_0).
+inline double DivideTwice(const double* s, const double* d, int k) {
+  const double left = s[k] - s[0];
+  const double right = s[k + 1] - s[1];
+  return ((d[2] - d[1]) * left - (d[1] - d[0]) * right) /
+         (left * right * (s[k + 1] - s[0]));
 }
 
 // At the middle m of an interval, the cubic through samples s0..s3 errs by
@@ -55,11 +69,9 @@ CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
                                      int count, double* __restrict second,
                                      double* __restrict fourth,
                                      double* __restrict errors) {
-  for (int i = 0; i < count - 1; ++i) errors[i] = Divided(s, g, i, 1);
-  for (int i = 0; i < count - 2; ++i) second[i] = Divided(s, errors, i, 2);
-  for (int i = 0; i < count - 3; ++i) errors[i] = Divided(s, second, i, 3);
+  for (int i = 0; i < count - 2; ++i) second[i] = DivideTwice(s + i, g + i, 1);
   for (int i = 0; i < count - 4; ++i)
-    fourth[i] = std::abs(Divided(s, errors, i, 4));
+    fourth[i] = std::abs(DivideTwice(s + i, second + i, 3));
   for (int i = kReach; i < count - 4; ++i) {
     errors[i] = ErrorAt((s[i] + s[i + 1]) / 2, s + i - 1, fourth[i - kReach],
                         fourth[i - 1]);
@@ -75,7 +87,9 @@ CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
 }  // namespace
 
 std::vector<double> JitteredPositions(int count, Random* random) {
-  std::vector<double> positions(count);
+  std::vector<double> positions;
+  positions.reserve(WithRoom(count));
+  positions.resize(count);
   const double spacing = 2.0 / (count - 1);
   random->FillSymmetric(count, positions.data());
   for (int i = 0; i < count; ++i) {
@@ -93,6 +107,7 @@ LineSamples::LineSamples(Slice* slice, const Point& middle, const Point& half,
       half_(half),
       num_values_(slice->num_values()),
       positions_(std::move(positions)) {
+  values_.reserve(WithRoom(size()) * num_values_);
   Sample(positions_, &values_);
 }
 
@@ -116,7 +131,10 @@ void LineSamples::Sample(const std::vector<double>& positions,
 void LineSamples::Refine(Scope scope, int max_size) {
   std::vector<int> to_split;
   std::vector<int> inserted;
-  if (slice_->ok()) Examine(scope, 0, size() - 2, &to_split);
+  for (int first = 0; first < size() - 1 && slice_->ok(); first += kStretch) {
+    Examine(scope, first, std::min(first + kStretch, size() - 1) - 1,
+            &to_split);
+  }
   while (!to_split.empty()) {
     if (size() + static_cast<int>(to_split.size()) > max_size) {
       slice_->ReportUnresolved(middle_ + position(to_split[0]) * half_);
@@ -144,7 +162,7 @@ void LineSamples::Examine(Scope scope, int first, int last,
   const int begin = std::clamp(first - kReach, 0, size() - 5);
   const int count = std::clamp(last + kReach + 2, begin + 5, size()) - begin;
   const double* s = &positions_[begin];
-  if (scratch_.size() < 4 * count) scratch_.resize(4 * count);
+  if (scratch_.size() < 4 * count) scratch_.resize(4 * WithRoom(count));
   double* second = scratch_.data();
   double* fourth = second + count;
   double* errors = fourth + count;
@@ -196,6 +214,7 @@ void LineSamples::Examine(Scope scope, int first, int last,
       }
       if (error > kRounding * std::max(-low, high) &&
           (may_cross || error > kResolvedError * (high - low))) {
+        if (to_split->empty()) to_split->reserve(kSpareSamples);
         to_split->push_back(begin + i);
       }
     }

@@ -284,7 +284,7 @@ class AugmentedLagrangian final : public SubproblemSolver {
             : kLengthPerReach * limits.radius * model_.scales().units.norm();
     Vector multipliers = model_.Multipliers(*cuts);
     double error = Error(multipliers);
-    const double goal = std::max(1.0, limits.slack * error);
+    const double goal = std::max(1.0, limits.gap_slack * error);
     stiffness_ = std::max(kMinStiffness, stiffness_ / kStiffening);
 
     for (int round = 0, num_futile = 0; round < kMaxRounds; ++round) {

@@ -112,16 +112,6 @@ void DenseGram::AddNarrow(Support support, const RowMatrix& jacobian) {
   }
 }
 
-Vector DenseGram::Times(const Vector& p) const {
-  Vector product(n_);
-  Multiply((has_root_ ? root_ : gram_).data(), n_, n_, p.data(), n_,
-           product.data());
-  if (!has_root_) return product;
-  Vector result(n_);
-  MultiplyTransposed(root_.data(), n_, n_, product.data(), result.data());
-  return result;
-}
-
 const Matrix* DenseGram::Root() {
   if (std::exchange(has_root_, true)) return &root_;
   const Vector unused = (gram_.diagonal().array() == 0.0).cast<double>();

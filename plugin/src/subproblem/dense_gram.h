@@ -21,8 +21,7 @@ class DenseGram {
   bool Linearize(double* cost, Vector* gradient);
 
   const Matrix& matrix() const { return gram_; }
-  // J'J p, by way of the root if there is one, which cancels half the digits.
-  Vector Times(const Vector& p) const;
+
   // R with R'R = J'J, by QR of J if the Gram matrix has lost too much. Null if
   // J had to be evaluated again, and that failed.
   const Matrix* Root();

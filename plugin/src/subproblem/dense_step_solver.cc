@@ -56,7 +56,8 @@ class DenseStepSolver final : public StepSolver {
   }
 
   bool MultiplyByGram(const Vector& p, Vector* product) const override {
-    *product = gram_.Times(p);
+    product->resize(n_);
+    Multiply(gram_.matrix().data(), n_, n_, p.data(), n_, product->data());
     return true;
   }
 

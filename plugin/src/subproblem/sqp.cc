@@ -60,7 +60,7 @@ class Sqp final : public SubproblemSolver {
     travelled_.setZero(variables_.tangent_size());
     damping_.Reset();
     if (monitor_.num_reports() == 0) Report(model_.cost(), 0.0);
-    const Status status = Iterate(limits.slack);
+    const Status status = Iterate(limits);
     if (!variables_.IsAt(x_)) program_.MoveTo(x_);
     if (status != kSolved) model_.ForgetExtrapolation();
     model_.StoreMultipliers(multipliers_, cuts);
@@ -70,7 +70,7 @@ class Sqp final : public SubproblemSolver {
  private:
   enum Outcome { kMoved, kRejected, kStuck };
 
-  Status Iterate(double slack) {
+  Status Iterate(const Limits& limits) {
     bool is_curvature_current = false;
     for (int i = 0; i < kMaxSteps; ++i) {
       if (monitor_.ShouldStop()) return kInterrupted;
@@ -80,8 +80,8 @@ class Sqp final : public SubproblemSolver {
       if (status == StepSolver::kInconsistent) return kInconsistent;
       if (status == StepSolver::kFailed) return kUnfinished;
       if (i == 0) {
-        slack_gap_ = slack * step_.gap;
-        slack_violation_ = slack * DistanceFromLimits();
+        slack_gap_ = limits.gap_slack * step_.gap;
+        slack_violation_ = limits.violation_slack * DistanceFromLimits();
       }
 
       const bool is_small = step_.gap <= Goal() && IsFeasible(values_);
@@ -271,6 +271,13 @@ class Sqp final : public SubproblemSolver {
     return promise;
   }
 
+  // A sparse step is accurate to a share of the gap, which may be more than the
+  // last violations are worth. It is then judged by them alone.
+  bool IsRepair(double decrease) const {
+    return model_.is_sparse() && decrease >= -Accuracy() &&
+           !IsFeasible(values_) && IsFeasible(trial_values_);
+  }
+
   Outcome TakeStep(bool is_last) {
     const Promise promise = MakePromise();
     double fraction = 1.0;
@@ -279,8 +286,10 @@ class Sqp final : public SubproblemSolver {
     const auto succeeds = [&] {
       move_ = fraction * (step_.p + fraction * correction_);
       actual = promise.merit - Try(move_);
-      return actual >= kAcceptableRatio * fraction * promise.decrease -
-                           promise.noise &&
+      const bool descends =
+          actual >=
+          kAcceptableRatio * fraction * promise.decrease - promise.noise;
+      return (descends || IsRepair(actual)) &&
              (!is_last || IsFeasible(trial_values_)) && Accept(move_);
     };
     was_exact_ = false;

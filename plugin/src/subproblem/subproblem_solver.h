@@ -29,13 +29,14 @@ class SubproblemSolver {
   // A subproblem may leave a gap of this share of the allowed one.
   static constexpr double kGapShare = 0.02;
   struct Limits {
-    // It may stop once it has reduced its first violation and gap to this
-    // share.
-    double slack = 0.0;
     // How far it may go for the sake of the cost, as LocalModel::Reach has it.
     // The cuts describe the constraints only so far, and may not bound the
     // cost.
     double radius = kInfinity;
+    // It may stop once it has reduced its first gap and violation to these
+    // shares.
+    double gap_slack = 0.0;
+    double violation_slack = 0.0;
   };
 
   virtual ~SubproblemSolver() = default;
