@@ -93,10 +93,10 @@ double WorthOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
     if (!evaluator.Evaluate(cut.t, TermEvaluator::kJacobian)) continue;
     Row change;
     change.support = cut.term->support();
-    change.derivatives = variables.ToTangent(
+    change.derivatives.Assign(variables.ToTangent(
         change.support,
         cut.channel.sign * evaluator.jacobian().row(cut.channel.component) -
-            cut.expansion.gradient().transpose());
+            cut.expansion.gradient().transpose()));
     AddGradient(variables, change, multipliers[i], &error);
   }
   return error.size() == 0

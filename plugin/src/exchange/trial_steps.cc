@@ -34,10 +34,10 @@ Vector AddedNoise(const LocalModel& model, const std::vector<Cut>& cuts,
     const bool is_tilted = i < static_cast<int>(cuts.size()) &&
                            cuts[i].term->domain->dimension() > 0;
     const double share = is_tilted ? kTilt : kRounding;
-    model.program().variables().ForEachColumn(
-        row.support, [&](int local, int global) {
-          noise[i] += share * std::abs(row.derivatives(0, local) * p[global]);
-        });
+    model.program().variables().ForEachColumn(row.support, [&](int local,
+                                                               int global) {
+      noise[i] += share * std::abs(row.derivatives.map()(0, local) * p[global]);
+    });
   }
   return noise;
 }

@@ -1,7 +1,6 @@
 #ifndef CERES_SIP_EXCHANGE_WORKING_SET_H_
 #define CERES_SIP_EXCHANGE_WORKING_SET_H_
 
-#include <array>
 #include <vector>
 
 #include "exchange/survey.h"
@@ -55,26 +54,29 @@ class WorkingSet {
     Cut* end() const { return last; }
   };
 
-  // A peak's new cut, and the old ones that are nearest to it.
+  // A peak's new cut, and the load of the old ones that are nearest to it.
   struct Site {
     Site(Term* term, const Peak& peak);
     double SquaredDistance(const Point& other) const;
-    void Weigh(const Cut& other);
+    void Load(const Point& at, double multiplier);
 
     Cut cut;
     Point y;
     double width;
-    // On a line: their multipliers on either side, and the moment about y.
-    std::array<double, 2> loads{};
-    double moment = 0.0;
+    double load = 0.0;           // The sum of their multipliers,
+    Point moment;                // and of their moments about y.
+    bool is_surrounded = false;  // They lie on opposite sides of y.
   };
 
-  bool IsFarSide(const Cut& cut);
-  Site* NearestSite(const Cut& cut);
-  void PlaceModel(Site* site);
-  void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
   void AppendIfNew(Cut cut, std::size_t first);
   int NumActive() const;
+  // In follow_peaks.cc.
+  void FollowPeaks(int number, const Iterate& iterate, double depth, Range old);
+  Site* Retire(Cut* cut);
+  void PlaceModel(Site* site);
+  bool HandOver(Cut* cut, Site* site) const;
+  bool IsFarSide(const Cut& cut);
+
   // In first_cuts.cc, as is Start.
   int InitialCount(const Term& term, int num_indexed) const;
   void CoverChanges(const Iterate& iterate);

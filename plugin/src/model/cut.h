@@ -5,25 +5,35 @@
 #include <vector>
 
 #include "model/term.h"
+#include "numerics/small_matrix.h"
 
 namespace ceres_sip::internal {
 
 class RefinedModel;
 
+// The variables of a lens or of a spline's segment. Cuts of such terms take no
+// memory from the heap.
+inline constexpr int kSmallTerm = 10;
+
+// A cut's gradient, and below it the rows of the curvature that it adds.
+using Derivatives = SmallMatrix<RowMatrix, 2 * kSmallTerm>;
+
 // One channel of g and its derivatives, at one t and at the local point `at`.
 struct Expansion {
-  auto at() { return columns.col(0); }
-  auto at() const { return columns.col(0); }
-  auto gradient() { return columns.col(1); }
-  auto gradient() const { return columns.col(1); }
+  auto at() { return columns.map().col(0); }
+  auto at() const { return columns.map().col(0); }
+  auto gradient() { return columns.map().col(1); }
+  auto gradient() const { return columns.map().col(1); }
   // For a refined cut: the gradient in x of each entry of the slope.
-  auto slope_gradients() { return columns.rightCols(columns.cols() - 2); }
-  auto slope_gradients() const { return columns.rightCols(columns.cols() - 2); }
+  auto slope_gradients() { return columns.map().rightCols(columns.cols() - 2); }
+  auto slope_gradients() const {
+    return columns.map().rightCols(columns.cols() - 2);
+  }
 
   double value = kNaN;           // NaN until the expansion is made.
   bool is_extrapolated = false;  // The derivatives are from another point.
   Point slope;                   // For a refined cut: d = d g / d y.
-  Matrix columns;                // In one piece, as cuts come and go often.
+  SmallMatrix<Matrix, 3 * kSmallTerm> columns;
 };
 
 // A point of the working set. It stands for g(x, t) <= 0 if it is plain, and

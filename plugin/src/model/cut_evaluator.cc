@@ -136,7 +136,8 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
   return true;
 }
 
-bool CutEvaluator::Linearize(Cut* cut, double* value, RowMatrix* derivatives) {
+bool CutEvaluator::Linearize(Cut* cut, double* value,
+                             Derivatives* derivatives) {
   Select(*cut->term);
   Point slope;
   if (!(IsKnown(*cut) || Expand(cut)) || !ValueAndSlope(*cut, value, &slope)) {
@@ -156,14 +157,14 @@ bool CutEvaluator::Linearize(Cut* cut, double* value, RowMatrix* derivatives) {
     const double* const along = known.slope_gradients().data();
     const Eigen::Index k = slope.size();
     Multiply(along, n, k, best.step.data(), n, gradient);
-    derivatives->row(0) += known.gradient();
+    derivatives->map().row(0) += known.gradient();
     for (int j = 0; j < num_bends; ++j) {
       double* const bend = gradient + (1 + j) * n;
       const bool is_free = j < best.free.cols();
       Multiply(along, n, is_free ? k : 0, best.free.data() + j * k, n, bend);
     }
   }
-  if (term_->has_level()) (*derivatives)(0, x_.size() - 1) = -1.0;
+  if (term_->has_level()) gradient[n - 1] = -1.0;
   return std::isfinite(*value);
 }
 

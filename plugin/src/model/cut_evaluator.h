@@ -28,7 +28,7 @@ class CutEvaluator {
 
   // The first row of derivatives is the gradient. The others are
   // W' (grad_x d), whose square is the curvature that ghat adds.
-  bool Linearize(Cut* cut, double* value, RowMatrix* derivatives);
+  bool Linearize(Cut* cut, double* value, Derivatives* derivatives);
 
   // sum |x_j dg/dx_j|, the size of what cancels in an expanded cut.
   double Summands(const Cut& cut) { return Follow(cut, 1).summands; }
@@ -70,9 +70,8 @@ class CutEvaluator {
   // Along a column of the cut's expansion, from its point to this one.
   AffineChange Follow(const Cut& cut, int column) {
     Select(*cut.term);
-    const Matrix& columns = cut.expansion.columns;
-    return ChangeAlong(&columns(0, column), columns.data(), x_.data(),
-                       x_.size());
+    const double* const at = cut.expansion.columns.data();
+    return ChangeAlong(at + column * x_.size(), at, x_.data(), x_.size());
   }
   bool IsKnown(const Cut& cut) const;
   bool ExpandSlope(Cut* cut, Square* hessian);

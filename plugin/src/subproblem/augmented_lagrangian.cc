@@ -150,7 +150,7 @@ class Penalized {
     for (const LocalModel::Bound& bound : model_.bounds()) {
       const Row& row = model_.rows()[i];
       const VariableBlock& block = variables_.block(bound.block);
-      const double square = row.derivatives.squaredNorm();
+      const double square = row.derivatives.map().squaredNorm();
       if (square > 0.0 &&
           BoundedManifold::IsAt(block, block.values,
                                 bound.coordinate - block.ambient_offset,

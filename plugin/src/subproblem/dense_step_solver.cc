@@ -201,8 +201,8 @@ class DenseStepSolver final : public StepSolver {
         const double weight = std::sqrt(multipliers[i]);
         --num_bends;
         variables_.ForEachColumn(row.support, [&](int local, int global) {
-          bends_(num_bends, global) =
-              weight * row.derivatives(j, local) * inverse_metric_[global];
+          bends_(num_bends, global) = weight * row.derivatives.map()(j, local) *
+                                      inverse_metric_[global];
         });
       }
     }

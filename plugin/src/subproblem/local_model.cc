@@ -30,7 +30,7 @@ void CopyGradient(const Cut& cut, Row* row) {
   row->support = cut.term->support();
   row->derivatives.resize(1, size);
   std::copy_n(cut.expansion.gradient().data(), size, row->derivatives.data());
-  if (cut.term->has_level()) row->derivatives(0, size - 1) = -1.0;
+  if (cut.term->has_level()) row->derivatives.map()(0, size - 1) = -1.0;
 }
 
 }  // namespace
@@ -233,7 +233,8 @@ bool LocalModel::LinearizeCut(Cut* cut, Row* row) {
   row->support = cut->term->support();
   if (!evaluator_.Linearize(cut, &row->value, &row->derivatives)) return false;
   if (variables_.has_manifolds() && variables_.HasManifold(row->support)) {
-    row->derivatives = variables_.ToTangent(row->support, row->derivatives);
+    row->derivatives.Assign(
+        variables_.ToTangent(row->support, row->derivatives.map()));
   }
   return true;
 }
@@ -246,10 +247,12 @@ void LocalModel::LinearizeBounds(std::size_t first_row) {
     row.support = {&bound.block, 1};
     row.value = bound.sign * (block.values[j] - bound.limit);
     if (block.manifold == nullptr) {
-      row.derivatives.setZero(1, block.size);
-      row.derivatives(0, j) = bound.sign;
+      row.derivatives.resize(1, block.size);
+      row.derivatives.map().setZero();
+      row.derivatives.map()(0, j) = bound.sign;
     } else {
-      row.derivatives = bound.sign * variables_.PlusJacobian(block).row(j);
+      row.derivatives.Assign(bound.sign *
+                             variables_.PlusJacobian(block).row(j));
     }
   }
 }
@@ -263,7 +266,7 @@ void LocalModel::DescribeRows(const std::vector<Cut>& cuts) {
       row.scale = 0.0;
       variables_.ForEachColumn(row.support, [&](int local, int global) {
         row.scale +=
-            std::abs(row.derivatives(0, local)) * scales_.units[global];
+            std::abs(row.derivatives.map()(0, local)) * scales_.units[global];
       });
       row.noise = kRounding * std::abs(bounds_[i - cuts.size()].limit);
       // Plus enforces a bound exactly, at no more than this share of the gap.

@@ -23,7 +23,7 @@ void PackedRows::Assign(const Variables& variables, const BlockPattern& pattern,
     ++groups_.back().num_rows;
     const double length = DualNorm(variables, row, model.metric);
     scales_[i] = length > 0.0 ? 1.0 / length : 0.0;
-    for (const double entry : row.derivatives.row(0))
+    for (const double entry : row.derivatives.map().row(0))
       entries_.push_back(scales_[i] * entry);
   }
 }

@@ -6,16 +6,17 @@
 #include <memory>
 #include <vector>
 
+#include "model/cut.h"
 #include "model/program.h"
 
 namespace ceres_sip::internal {
 
-// A linearised cut or bound: value + derivatives.row(0) . p <= 0, or = 0. Any
-// further rows B of the derivatives add multiplier * B'B to the Hessian.
+// A linearised cut or bound: value + derivatives.map().row(0) . p <= 0, or = 0.
+// Any further rows B of the derivatives add multiplier * B'B to the Hessian.
 struct Row {
   Support support;
   double value = 0.0;
-  RowMatrix derivatives;  // In tangent coordinates.
+  Derivatives derivatives;  // In tangent coordinates.
   bool is_equality = false;
   double g = 0.0;          // Of a cut: the value without level or margin.
   double summands = 0.0;   // Of a cut: sum |x_j dg/dx_j|.
@@ -156,7 +157,7 @@ inline double DualNorm(const Variables& variables, const Row& row,
                        const Vector& metric) {
   double sum = 0.0;
   variables.ForEachColumn(row.support, [&](int local, int global) {
-    const double entry = row.derivatives(0, local) / metric[global];
+    const double entry = row.derivatives.map()(0, local) / metric[global];
     sum += entry * entry;
   });
   return std::sqrt(sum);

@@ -170,8 +170,9 @@ class SparseStepSolver final : public StepSolver {
       const Row& row = model.rows[i];
       const int num_bends = static_cast<int>(row.derivatives.rows()) - 1;
       if (multipliers[i] <= 0.0 || num_bends == 0) continue;
-      pattern_->AddGram(CliqueOf(row.support), &row.derivatives(1, 0),
-                        num_bends, multipliers[i], &hessian_);
+      pattern_->AddGram(CliqueOf(row.support),
+                        row.derivatives.map().row(1).data(), num_bends,
+                        multipliers[i], &hessian_);
     }
     for (const Patch& patch : model.patches) {
       if (!convex_part_only) {
