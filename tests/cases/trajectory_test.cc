@@ -42,6 +42,22 @@ BOOST_AUTO_TEST_CASE(SparseAgreesWithDense,
              SolveTrajectory(100, DENSE_SQP));
 }
 
+// The last violations of a long trajectory are worth less than a sparse step's
+// error in the cost. That must not hold the step back.
+BOOST_AUTO_TEST_CASE(EveryRoundMoves) {
+  Trajectory trajectory(2000);
+  ceres::Problem host;
+  Problem problem(&host);
+  trajectory.AddAll(&host, &problem);
+  Solver::Summary summary;
+  Solve(Solver::Options(), &problem, &summary);
+  BOOST_TEST(summary.termination_type == CONVERGENCE, summary.message);
+  BOOST_TEST(trajectory.Violation(0, trajectory.num_segments()) <= 1e-6);
+  for (const IterationSummary& round : summary.iterations) {
+    BOOST_TEST(round.step_norm > 0.0);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(SlidingWindowReusesItsActivePoints) {
   constexpr int kWindow = 60;
   constexpr int kNumSlides = 20;

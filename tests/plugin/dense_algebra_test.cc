@@ -5,6 +5,7 @@
 
 #include "numerics/kernels.h"
 #include "numerics/linear_algebra.h"
+#include "numerics/small_matrix.h"
 #include "support/noise.h"
 
 namespace ceres_sip::test {
@@ -52,6 +53,34 @@ BOOST_AUTO_TEST_CASE(Products) {
     const Matrix rotated = pair.lazyProduct(Matrix{{0.6, -0.8}, {0.8, 0.6}});
     internal::Rotate(0.6, 0.8, size, &pair(0, 0), &pair(0, 1));
     CheckEqual(pair, rotated);
+
+    const Eigen::ArrayX3d line = noise.Normals(size, 3);
+    const auto [change, summands] =
+        internal::ChangeAlong(&line(0, 0), &line(0, 1), &line(0, 2), size);
+    CheckEqual(
+        Eigen::Vector2d(change, summands),
+        Eigen::Vector2d((line.col(0) * (line.col(2) - line.col(1))).sum(),
+                        (line.col(0) * line.col(2)).abs().sum()));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(SmallMatricesKeepTheirEntriesOnAndOffTheHeap) {
+  Noise noise(3);
+  using Small = internal::SmallMatrix<Matrix, 6>;
+  for (int before = 0; before <= 5; ++before) {
+    for (int size = 0; size <= 5; ++size) {
+      const Matrix entries = noise.Normals(size, 2);
+      Small source;
+      source.Assign(entries);
+      Small copy;
+      Small moved;
+      for (Small* old : {&copy, &moved}) old->Assign(noise.Normals(before, 2));
+      copy = source;
+      moved = std::move(source);
+      CheckEqual(copy.map(), entries);
+      CheckEqual(moved.map(), entries);
+      CheckEqual(Small(std::move(copy)).map(), entries);
+    }
   }
 }
 

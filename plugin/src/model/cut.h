@@ -15,9 +15,6 @@ class RefinedModel;
 // memory from the heap.
 inline constexpr int kSmallTerm = 10;
 
-// A cut's gradient, and below it the rows of the curvature that it adds.
-using Derivatives = SmallMatrix<RowMatrix, 2 * kSmallTerm>;
-
 // One channel of g and its derivatives, at one t and at the local point `at`.
 struct Expansion {
   auto at() { return columns.map().col(0); }

@@ -136,8 +136,11 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
   return true;
 }
 
-bool CutEvaluator::Linearize(Cut* cut, double* value,
-                             Derivatives* derivatives) {
+int CutEvaluator::NumBends(const Cut& cut) {
+  return cut.model ? cut.model->max_num_free() : 0;
+}
+
+bool CutEvaluator::LinearizeInto(Cut* cut, double* value, double* derivatives) {
   Select(*cut->term);
   Point slope;
   if (!(IsKnown(*cut) || Expand(cut)) || !ValueAndSlope(*cut, value, &slope)) {
@@ -145,24 +148,22 @@ bool CutEvaluator::Linearize(Cut* cut, double* value,
   }
   *value += term_->margin - level_;
   const Expansion& known = cut->expansion;
-  const int num_bends = cut->model ? cut->model->max_num_free() : 0;
   const Eigen::Index n = x_.size();
-  derivatives->resize(1 + num_bends, n);
-  double* const gradient = derivatives->data();
-  if (!cut->model) {
-    std::copy_n(known.gradient().data(), n, gradient);
-  } else {
+  Eigen::Map<Vector> gradient(derivatives, n);
+  if (cut->model) {
     const RefinedModel::Step best = cut->model->Maximize(slope);
     *value += best.gain;
     const double* const along = known.slope_gradients().data();
     const Eigen::Index k = slope.size();
-    Multiply(along, n, k, best.step.data(), n, gradient);
-    derivatives->map().row(0) += known.gradient();
-    for (int j = 0; j < num_bends; ++j) {
-      double* const bend = gradient + (1 + j) * n;
-      const bool is_free = j < best.free.cols();
-      Multiply(along, n, is_free ? k : 0, best.free.data() + j * k, n, bend);
+    Multiply(along, n, k, best.step.data(), n, gradient.data());
+    gradient += known.gradient();
+    for (int j = 0; j < NumBends(*cut); ++j) {
+      // A direction that is not free sums no columns, and so adds 0.
+      Multiply(along, n, j < best.free.cols() ? k : 0, best.free.data() + j * k,
+               n, derivatives + (1 + j) * n);
     }
+  } else {
+    gradient = known.gradient();
   }
   if (term_->has_level()) gradient[n - 1] = -1.0;
   return std::isfinite(*value);

@@ -28,7 +28,11 @@ class CutEvaluator {
 
   // The first row of derivatives is the gradient. The others are
   // W' (grad_x d), whose square is the curvature that ghat adds.
-  bool Linearize(Cut* cut, double* value, Derivatives* derivatives);
+  template <typename RowMajorMatrix>
+  bool Linearize(Cut* cut, double* value, RowMajorMatrix* derivatives) {
+    derivatives->resize(1 + NumBends(*cut), cut->term->size());
+    return LinearizeInto(cut, value, derivatives->data());
+  }
 
   // sum |x_j dg/dx_j|, the size of what cancels in an expanded cut.
   double Summands(const Cut& cut) { return Follow(cut, 1).summands; }
@@ -74,6 +78,8 @@ class CutEvaluator {
     return ChangeAlong(at + column * x_.size(), at, x_.data(), x_.size());
   }
   bool IsKnown(const Cut& cut) const;
+  static int NumBends(const Cut& cut);
+  bool LinearizeInto(Cut* cut, double* value, double* derivatives);
   bool ExpandSlope(Cut* cut, Square* hessian);
   bool ValueAndSlope(const Cut& cut, double* value, Point* slope);
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <array>
-#include <vector>
+#include <utility>
 
 #include "Eigen/Core"
 
@@ -15,7 +15,7 @@ template <typename Plain, int kCapacity>
 class SmallMatrix {
  public:
   // Unlike the default ones, these leave the unused entries alone.
-  SmallMatrix() {}  // NOLINT
+  SmallMatrix() {}  // NOLINT(modernize-use-equals-default)
   SmallMatrix(const SmallMatrix& other) { *this = other; }
   SmallMatrix(SmallMatrix&& other) noexcept { *this = std::move(other); }
   SmallMatrix& operator=(const SmallMatrix& other) {

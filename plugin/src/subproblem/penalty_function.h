@@ -47,7 +47,7 @@ class PenaltyFunction final : public ceres::CostFunction {
   std::vector<int> first_columns_;
   // Ceres evaluates one residual block on one thread at a time.
   mutable CutEvaluator evaluator_;
-  mutable Derivatives derivatives_;
+  mutable RowMatrix derivatives_;
 };
 
 }  // namespace ceres_sip::internal

@@ -16,7 +16,8 @@ namespace ceres_sip::internal {
 struct Row {
   Support support;
   double value = 0.0;
-  Derivatives derivatives;  // In tangent coordinates.
+  SmallMatrix<RowMatrix, 2 * kSmallTerm>
+      derivatives;  // In tangent coordinates.
   bool is_equality = false;
   double g = 0.0;          // Of a cut: the value without level or margin.
   double summands = 0.0;   // Of a cut: sum |x_j dg/dx_j|.
