@@ -27,10 +27,13 @@ Matrix BoxAxes(const Vector& half_widths) {
   return axes;
 }
 
-// QR is not blind to the scales of rows, which are the units of t.
-Matrix InvertAxes(const Matrix& axes) {
+// QR is not blind to the scales of rows, which are the units of t. A flat set
+// has many inverses: its own trusts each coordinate as far as it is not
+// rounded.
+Matrix InvertAxes(const Matrix& axes, const Vector& center) {
   if (axes.rows() <= 1 || axes.cols() == 0) return LeftInverse(axes);
-  const Eigen::ArrayXd sizes = axes.cwiseAbs().rowwise().maxCoeff();
+  Eigen::ArrayXd sizes = axes.cwiseAbs().rowwise().maxCoeff();
+  if (axes.cols() < (sizes > 0.0).count()) sizes += center.array().abs();
   const Vector scales = (sizes > 0.0).select(sizes.inverse(), 0.0);
   return LeftInverse(scales.asDiagonal() * axes) * scales.asDiagonal();
 }
@@ -60,7 +63,7 @@ Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
     axes_ = BoxAxes(shape_.upper / 2 - shape_.lower / 2);
   }
   if (dimension() <= 1) kind_ = Shape::kBox;
-  inverse_axes_ = InvertAxes(axes_);
+  inverse_axes_ = InvertAxes(axes_, shape_.center);
   if (dimension() > 0) {
     const Vector size = inverse_axes_.cwiseAbs() * shape_.center.cwiseAbs();
     resolution_ = kEpsilon * (1.0 + size.maxCoeff());

@@ -25,17 +25,27 @@ constexpr double kFarAway = 1e20;
 constexpr double kApproach = 0.01;
 constexpr int kMaxApproaches = 70;
 
+// In half-widths of the bounding box: clear of any true facet.
+constexpr double kFence = 2;
+
+// In the same units: a coordinate that is taken for constant can shift a row by
+// up to its rounding, which from here on would cut off a fair part of the set.
+constexpr double kVoidRounding = 0.5;
+
 // Facets beyond this distance stand for "no limit". Capping them keeps the
 // squares of far-away points finite.
 constexpr double kMaxFacetDistance = 1e100;
 
-// Minimises |p - target| over the constraints.
-bool Nearest(const LinearConstraints& constraints, const Vector& target,
-             Vector* p) {
+// Minimises |p - target| over the constraints. Rounding makes the equalities of
+// a flat set contradict one another, so a row that cannot be met is passed
+// over.
+Vector Nearest(LinearConstraints constraints, const Vector& target) {
+  constraints.leniencies.setConstant(kInfinity);
   DenseQp qp(Matrix::Identity(target.size(), target.size()));
+  Vector p;
   Vector multipliers;
-  return qp.Solve(-target, constraints, p, &multipliers) !=
-         DenseQp::kInfeasible;
+  qp.Solve(-target, constraints, &p, &multipliers);
+  return p;
 }
 
 // A (origin + scale z) <= b as constraints on z, with normals of length 1.
@@ -69,6 +79,15 @@ Vector Equilibrate(const Matrix& A) {
   return (largest.array() > 0.0).select(largest.cwiseInverse(), 1.0);
 }
 
+// 1 for two coordinates that a chain of rows connects, else 0.
+Matrix Links(const Matrix& A) {
+  const Matrix used = A.cwiseAbs().cwiseSign();
+  const Matrix direct = used.transpose() * used;
+  Matrix links = direct;
+  for (Eigen::Index i = 2; i < A.cols(); ++i) links *= direct;
+  return links.cwiseSign();
+}
+
 bool Contains(const LinearConstraints& constraints, const Vector& p) {
   const Vector values =
       constraints.normals.transpose() * p + constraints.offsets;
@@ -82,19 +101,19 @@ Vector Extreme(const LinearConstraints& constraints, const Vector& direction) {
   double distance = kFarAway * constraints.offsets.cwiseAbs().maxCoeff();
   Vector p;
   for (int i = 0; i < kMaxApproaches; ++i, distance *= kApproach) {
-    Nearest(constraints, distance * direction, &p);
+    p = Nearest(constraints, distance * direction);
     if (Contains(constraints, p)) break;
   }
   return p;
 }
 
-void FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
+// Returns the margin that it has left for rounding on each axis.
+Vector FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
   const Eigen::Index n = A.cols();
   const Vector scale = Equilibrate(A);
   const Vector zero = Vector::Zero(n);
   LinearConstraints constraints = Restate(A, b, zero, scale);
-  Vector p;
-  if (!Nearest(constraints, zero, &p)) {
+  if (!Contains(constraints, Nearest(constraints, zero))) {
     throw std::invalid_argument("IndexSet::Polytope: the set is empty.");
   }
   const LinearConstraints cone(constraints.normals, Vector::Zero(b.size()));
@@ -103,18 +122,20 @@ void FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
   for (Eigen::Index j = 0; j < n; ++j) {
     for (const double sign : {-1.0, 1.0}) {
       const Vector direction = sign * Vector::Unit(n, j);
-      Nearest(cone, direction, &p);
-      if (p.norm() > kRecessionLength) {
+      if (Nearest(cone, direction).norm() > kRecessionLength) {
         throw std::invalid_argument(
             "IndexSet::Polytope: the set is unbounded.");
       }
-      p = Extreme(constraints, direction);
-      // The box must contain the set despite rounding in the other entries,
-      // but never reach past a facet that bounds this axis alone.
       (sign < 0 ? frame->lower : frame->upper)[j] =
-          scale[j] * (p[j] + sign * kRounding * p.norm());
+          Extreme(constraints, direction)[j];
     }
   }
+  // The box must contain the set despite rounding in the other coordinates, but
+  // never reach past a facet that bounds one axis alone.
+  Vector margins = scale.cwiseProduct(kRounding * Links(A) *
+                                      frame->upper.cwiseMax(-frame->lower));
+  frame->lower = scale.cwiseProduct(frame->lower) - margins;
+  frame->upper = scale.cwiseProduct(frame->upper) + margins;
   for (Eigen::Index i = 0; i < A.rows(); ++i) {
     Eigen::Index j = 0;
     A.row(i).cwiseAbs().maxCoeff(&j);
@@ -127,6 +148,46 @@ void FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
     }
   }
   frame->upper = frame->upper.cwiseMax(frame->lower);
+  return margins;
+}
+
+// The least half-width of each coordinate that the rows can tell from 0: on
+// either side, some row must change by more than its rounding. `sizes` bound
+// |t|. A row with b = 0 among coordinates that are all margin sets no scale.
+Vector ResolvableWidths(const Matrix& A, const Vector& b, const Vector& sizes,
+                        const Vector& margins) {
+  const Vector real = (sizes.array() > 2 * margins.array()).select(sizes, 0.0);
+  const Eigen::ArrayXd summands = A.cwiseAbs() * real + b.cwiseAbs();
+  const Eigen::ArrayXd noise =
+      (summands > 0.0).select(kFlatWidth * summands, kInfinity);
+  Vector widths(A.cols());
+  for (Eigen::Index j = 0; j < A.cols(); ++j) {
+    const auto on_side = [&](double sign) {
+      const Eigen::ArrayXd slopes = sign * A.col(j);
+      return (slopes > 0.0).select(noise / slopes, kInfinity).minCoeff();
+    };
+    widths[j] = std::max(on_side(-1.0), on_side(1.0)) / kVoidRounding;
+  }
+  return widths;
+}
+
+// The polytope in z, for t = middle + half z. A fence around the bounding box
+// holds a coordinate whose width is all rounding, and makes farther rows idle.
+LinearConstraints RestateInBox(const Matrix& A, const Vector& b,
+                               const Vector& middle, const Vector& half) {
+  const Eigen::Index n = A.cols();
+  Matrix rows(A.rows() + 2 * n, n);
+  rows << A, Matrix::Identity(n, n), -Matrix::Identity(n, n);
+  Vector limits(rows.rows());
+  limits << b, kFence * half + middle, kFence * half - middle;
+  LinearConstraints constraints = Restate(rows, limits, middle, half);
+  // A row that changes by no more than its rounding says nothing.
+  const double idle = -kFence * static_cast<double>(n);
+  constraints.offsets =
+      (constraints.leniencies.array() < kVoidRounding &&
+       constraints.normals.colwise().norm().transpose().array() > 0.0)
+          .select(constraints.offsets.cwiseMax(idle), idle);
+  return constraints;
 }
 
 }  // namespace
@@ -134,48 +195,49 @@ void FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
 Vector ProjectOntoPolytope(const Matrix& A, const Vector& b, const Vector& t) {
   if ((A * t - b).maxCoeff() <= 0.0) return t;
   const Vector zero = Vector::Zero(t.size());
-  Vector p;
-  Nearest(Restate(A, b, zero, Vector::Ones(t.size())), t, &p);
-  return p;
+  return Nearest(Restate(A, b, zero, Vector::Ones(t.size())), t);
 }
 
 // Each axis is half the longest chord across the axes found before it.
 PolytopeFrame FindFrame(const Matrix& A, const Vector& b) {
   const Eigen::Index n = A.cols();
   PolytopeFrame frame;
-  FindBoundingBox(A, b, &frame);
+  const Vector margins = FindBoundingBox(A, b, &frame);
 
   // In z the bounding box is [-1, 1]^n, less the axes along which it is flat.
   const Vector middle = (frame.lower + frame.upper) / 2;
   Vector half = (frame.upper - frame.lower) / 2;
-  double flat_width = kFlatWidth;
+  Vector noises = Vector::Zero(n);  // Of each coordinate, in z.
   Matrix explored(n, 0);
   const auto append = [](const Vector& column, Matrix* matrix) {
     matrix->conservativeResize(Eigen::NoChange, matrix->cols() + 1);
     matrix->rightCols(1) = column;
   };
+  const Vector resolvable =
+      ResolvableWidths(A, b, middle.cwiseAbs() + half, margins);
   for (Eigen::Index j = 0; j < n; ++j) {
     const double noise = kFlatWidth * std::abs(middle[j]);
-    if (half[j] <= noise) {
+    if (half[j] <= std::max(noise, resolvable[j])) {
       half[j] = 0.0;
       append(Vector::Unit(n, j), &explored);
     } else {
-      flat_width = std::max(flat_width, noise / half[j]);
+      noises[j] = noise / half[j];
     }
   }
-  LinearConstraints constraints = Restate(A, b, middle, half);
-  constraints.leniencies.array() += flat_width;
+  const auto flat_width = [&](const Vector& direction) {
+    return std::max(kFlatWidth, direction.cwiseAbs().dot(noises));
+  };
+  const LinearConstraints constraints = RestateInBox(A, b, middle, half);
 
   Matrix chords(n, 0);
-  Vector center;
-  Nearest(constraints, Vector::Zero(n), &center);
+  Vector center = Nearest(constraints, Vector::Zero(n));
   Vector sum = Vector::Zero(n);
   while (explored.cols() < n) {
     const Vector direction = OrthogonalComplement(explored).col(0);
     const Vector high = Extreme(constraints, direction);
     const Vector low = Extreme(constraints, -direction);
     const double width = direction.dot(high - low);
-    if (width <= flat_width) {
+    if (width <= flat_width(direction)) {
       append(direction, &explored);
       continue;
     }
@@ -191,10 +253,10 @@ PolytopeFrame FindFrame(const Matrix& A, const Vector& b) {
 
   // The rows that make the polytope flat have no slope in y.
   frame.A.resize(0, chords.cols());
-  for (Eigen::Index i = 0; i < b.size(); ++i) {
+  for (Eigen::Index i = 0; i < constraints.offsets.size(); ++i) {
     const Vector normal = chords.transpose() * constraints.normals.col(i);
     const double norm = normal.norm();
-    if (norm <= flat_width / 4) continue;
+    if (norm <= flat_width(constraints.normals.col(i)) / 4) continue;
     const double slack =
         -constraints.offsets[i] - constraints.normals.col(i).dot(center);
     frame.A.conservativeResize(frame.A.rows() + 1, Eigen::NoChange);

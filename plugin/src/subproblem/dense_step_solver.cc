@@ -40,9 +40,12 @@ class DenseStepSolver final : public StepSolver {
         n_(variables_.tangent_size()),
         gram_(program) {}
 
-  // In a QR factor the damping appears by its square root.
+  // In a QR factor the damping appears by its square root. The differenced
+  // Hessian of a curved objective has no such digits.
   double min_damping() const override {
-    return is_all_least_squares_ ? kMinLeastSquaresDamping : kEpsilon;
+    return do_residuals_span_all_ && AreAffine(program_.objectives())
+               ? kMinLeastSquaresDamping
+               : kEpsilon;
   }
 
   bool LinearizeResiduals(double* cost, Vector* gradient,
@@ -50,8 +53,7 @@ class DenseStepSolver final : public StepSolver {
     if (!gram_.Linearize(cost, gradient)) return false;
     *diagonal = gram_.matrix().diagonal();
     has_residuals_ = !diagonal->isZero(0.0);
-    is_all_least_squares_ =
-        program_.IsLeastSquares() && (diagonal->array() > 0.0).all();
+    do_residuals_span_all_ = (diagonal->array() > 0.0).all();
     return true;
   }
 
@@ -275,7 +277,7 @@ class DenseStepSolver final : public StepSolver {
   int n_;
   DenseGram gram_;  // Not scaled.
   bool has_residuals_ = false;
-  bool is_all_least_squares_ = false;
+  bool do_residuals_span_all_ = false;
   bool has_patches_ = false;
   Vector inverse_metric_;
   Matrix patches_;
