@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "Eigen/LU"
 #include "plugin/pipeline.h"
 #include "search/domain.h"
 #include "support/noise.h"
@@ -117,6 +118,46 @@ BOOST_AUTO_TEST_CASE(ChartsReachEveryVertex) {
       const VectorXd reached =
           domain.ToIndex(domain.Project(domain.ToChart(vertex)));
       BOOST_TEST((reached - vertex).cwiseQuotient(units).norm() < 1e-5);
+    }
+  }
+}
+
+// Small integers often make the equalities hold a coordinate at 0, so that its
+// bounding box is pure rounding.
+BOOST_AUTO_TEST_CASE(SegmentsWithAnImpliedConstant) {
+  for (int seed = 0; seed < 5000; ++seed) {
+    BOOST_TEST_INFO_SCOPE("seed " << seed);
+    Noise noise(seed);
+    const int n = noise.Integer(2, 4);
+    MatrixXd rows(n, n);
+    for (double& entry : rows.reshaped()) entry = noise.Integer(-2, 2);
+    const Eigen::FullPivLU<MatrixXd> lu(rows);
+    if (!lu.isInvertible()) continue;
+    // The first row runs from 0 to 1, and the others are 0.
+    MatrixXd A(2 * n, n);
+    A << rows, -rows;
+    const IndexSet set = IndexSet::Polytope(A, VectorXd::Unit(2 * n, 0));
+    const internal::Domain& domain = *internal::Domain::Of(set);
+    BOOST_TEST_REQUIRE(domain.dimension() == 1);
+    const auto end = [&](double y) {
+      return VectorXd(domain.ToIndex(internal::Point::Constant(1, y)));
+    };
+    const VectorXd far = lu.solve(VectorXd::Unit(n, 0));
+    BOOST_TEST((end(-1.0) + end(1.0) - far).norm() < 1e-10);
+    BOOST_TEST(std::min(end(-1.0).norm(), end(1.0).norm()) < 1e-10);
+  }
+}
+
+// The second coordinate varies by a few of its roundings, or by many.
+BOOST_AUTO_TEST_CASE(SegmentsThatAreAlmostLevel) {
+  for (const double height : {1.0, 1e6, 1.7e9}) {
+    for (double share = 1e-16; share < 1e-3; share *= 3) {
+      BOOST_TEST_INFO_SCOPE(height << " " << share);
+      const double slope = share * height;
+      const MatrixXd A{{1.0, 0.0}, {-1.0, 0.0}, {-slope, 1.0}, {slope, -1.0}};
+      const IndexSet set =
+          IndexSet::Polytope(A, Eigen::Vector4d(1.0, 0.0, height, -height));
+      BOOST_TEST(std::abs(SolveForMaximum(set, FORMULA(t[0])) - 1.0) < 2e-7);
     }
   }
 }

@@ -7,6 +7,7 @@
 #include "ceres/loss_function.h"
 #include "plugin/pipeline.h"
 #include "support/brute_force.h"
+#include "support/noise.h"
 
 namespace ceres_sip::test {
 namespace {
@@ -159,6 +160,56 @@ BOOST_AUTO_TEST_CASE(AbsurdStartIsNotInfeasible) {
     BOOST_TEST((type == NO_CONVERGENCE ||
                 (type == CONVERGENCE && problem.Violation() <= 1e-6)));
   }
+}
+
+// A linear objective can be had from residuals, as
+//
+//   |p - y|^2 / 2 + v . (p - y) + |v|^2 / 2 = |p - y + v|^2 / 2.
+//
+// Either way the valleys of 14 monomials must be followed to their ends. Their
+// huge coefficients can drown the objective in rounding, and a solve may say
+// so.
+BOOST_AUTO_TEST_CASE(FlatValleysBesideALinearObjective) {
+  constexpr int kSize = 14;
+  constexpr int kNumSamples = 40;
+  const auto p = [](const auto* x, const auto& t) {
+    auto sum = 0.0 * x[0];
+    for (int k = kSize - 1; k >= 0; --k) sum = sum * t + x[k];
+    return sum;
+  };
+  int num_solved = 0;
+  for (int seed = 0; seed < 20; ++seed) {
+    BOOST_TEST_INFO_SCOPE("seed " << seed);
+    Noise noise(seed);
+    const Eigen::VectorXd y =
+        0.01 * noise.Normals(kNumSamples, 1).array() + 1.0;
+    const Eigen::VectorXd v = 0.01 * noise.Normals(kNumSamples, 1);
+    const auto at = [](int i) { return i / (kNumSamples - 1.0); };
+    const auto least_cost = [&](bool has_objective) {
+      Pipeline pipeline(DENSE_SQP);
+      Values c(kSize, 0.0);
+      for (int i = 0; i < kNumSamples; ++i) {
+        const double target = has_objective ? y[i] : y[i] - v[i];
+        pipeline.AddResidual(FORMULA(p(x, at(i)) - target), {&c});
+        if (!has_objective) continue;
+        pipeline.AddObjective(FORMULA(v[i] * (p(x, at(i)) - y[i] + v[i] / 2)),
+                              {&c});
+      }
+      pipeline.AddConstraint(FORMULA(-p(x, t[0])), 0.0, 1.0, {&c});
+      pipeline.Solve();
+      if (pipeline.summary.termination_type != CONVERGENCE) return std::nan("");
+      double cost = 0.0;
+      for (int i = 0; i < kNumSamples; ++i) {
+        cost += Square(p(c.data(), at(i)) - y[i] + v[i]) / 2;
+      }
+      return cost;
+    };
+    const double cost = least_cost(true);
+    if (std::isnan(cost)) continue;
+    ++num_solved;
+    BOOST_TEST(cost <= least_cost(false) * (1.0 + 1e-6));
+  }
+  BOOST_TEST(num_solved >= 12);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -199,14 +199,15 @@ bool ExchangeLoop::IsFallingForEver() {
     num_far_falls_ = 0;
     return false;
   }
+  // A fall may only undo a rise that restored feasibility.
   const double doubt = kBeyondDoubt * Bought(iterate_);
+  if (first_cost_ - iterate_.cost < doubt) return false;
   if (status_ == SubproblemSolver::kRanAway && radius_ > kFirstRadius &&
       doubt <= last_decrease_) {
     return true;
   }
   // Rounding out here may slow the steps to a crawl.
-  return first_cost_ - iterate_.cost >= doubt &&
-         ++num_far_falls_ >= kMinFarFalls;
+  return ++num_far_falls_ >= kMinFarFalls;
 }
 
 void ExchangeLoop::StopIfUnbounded() {

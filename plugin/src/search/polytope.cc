@@ -132,10 +132,12 @@ Vector FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
   }
   // The box must contain the set despite rounding in the other coordinates, but
   // never reach past a facet that bounds one axis alone.
-  Vector margins = scale.cwiseProduct(kRounding * Links(A) *
-                                      frame->upper.cwiseMax(-frame->lower));
+  const Vector margins = scale.cwiseProduct(
+      kRounding * Links(A) * frame->upper.cwiseMax(-frame->lower));
   frame->lower = scale.cwiseProduct(frame->lower) - margins;
   frame->upper = scale.cwiseProduct(frame->upper) + margins;
+  const Vector lower = frame->lower;
+  const Vector upper = frame->upper;
   for (Eigen::Index i = 0; i < A.rows(); ++i) {
     Eigen::Index j = 0;
     A.row(i).cwiseAbs().maxCoeff(&j);
@@ -148,7 +150,9 @@ Vector FindBoundingBox(const Matrix& A, const Vector& b, PolytopeFrame* frame) {
     }
   }
   frame->upper = frame->upper.cwiseMax(frame->lower);
-  return margins;
+  const auto is_exact = frame->lower.array() > lower.array() &&
+                        frame->upper.array() < upper.array();
+  return is_exact.select(0.0, margins);
 }
 
 // The least half-width of each coordinate that the rows can tell from 0: on
@@ -233,7 +237,9 @@ PolytopeFrame FindFrame(const Matrix& A, const Vector& b) {
   Vector center = Nearest(constraints, Vector::Zero(n));
   Vector sum = Vector::Zero(n);
   while (explored.cols() < n) {
-    const Vector direction = OrthogonalComplement(explored).col(0);
+    // Nothing holds z along a flat axis, so no rounding may push it there.
+    const Vector direction =
+        OrthogonalComplement(explored).col(0).cwiseProduct(half.cwiseSign());
     const Vector high = Extreme(constraints, direction);
     const Vector low = Extreme(constraints, -direction);
     const double width = direction.dot(high - low);
