@@ -13,6 +13,8 @@ namespace {
 // A width below this share of the coordinates' size is rounding: the polytope
 // is flat in that direction.
 constexpr double kFlatWidth = 256 * kEpsilon;
+// The ends of a chord solve several rows at once, and lose further digits.
+constexpr double kFlatChord = 64 * kFlatWidth;
 
 // The projection of a unit vector onto the recession cone is 0 for a bounded
 // polytope and has length at least 1 / sqrt(6) for some axis otherwise.
@@ -191,6 +193,10 @@ LinearConstraints RestateInBox(const Matrix& A, const Vector& b,
       (constraints.leniencies.array() < kVoidRounding &&
        constraints.normals.colwise().norm().transpose().array() > 0.0)
           .select(constraints.offsets.cwiseMax(idle), idle);
+  // The set is not empty, so what contradicts is rounding, and gives way.
+  const Vector inside = Nearest(constraints, Vector::Zero(n));
+  constraints.offsets =
+      constraints.offsets.cwiseMin(-constraints.normals.transpose() * inside);
   return constraints;
 }
 
@@ -229,7 +235,7 @@ PolytopeFrame FindFrame(const Matrix& A, const Vector& b) {
     }
   }
   const auto flat_width = [&](const Vector& direction) {
-    return std::max(kFlatWidth, direction.cwiseAbs().dot(noises));
+    return std::max(kFlatChord, direction.cwiseAbs().dot(noises));
   };
   const LinearConstraints constraints = RestateInBox(A, b, middle, half);
 
