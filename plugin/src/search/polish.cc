@@ -155,12 +155,13 @@ bool PolishSmoothPeak(Slice* slice, Channel channel, Interpolant polynomial,
                       Bracket* bracket) {
   const LinePoint& b = bracket->b;
   const double drop = b.value - std::min(bracket->a.value, bracket->c.value);
-  bool is_smooth = false;
-  for (int i = 0; i <= kMaxInterpolations && slice->ok(); ++i) {
+  for (int i = 0; slice->ok(); ++i) {
     double y = b.y;
     const double gain = polynomial.Climb(&y);
     if (!(gain >= 0.0)) return false;
-    if (gain <= slice->Precision(b.value)) return is_smooth;
+    // Each earlier pass has seen the polynomial predict g.
+    if (gain <= slice->Precision(b.value)) return i > 0;
+    // The first step is long enough to need a second.
     if (i == 0) polynomial.Climb(&y);
     if (i == kMaxInterpolations || !(bracket->a.y < y && y < bracket->c.y) ||
         y == b.y) {
@@ -169,8 +170,8 @@ bool PolishSmoothPeak(Slice* slice, Channel channel, Interpolant polynomial,
     const LinePoint trial{y, slice->Value(&y, channel)};
     bracket->Narrow(trial);
     const double miss = std::abs(polynomial.Add(trial));
-    is_smooth = miss <= kSmoothError * drop && (i == 0 || miss <= gain);
-    if (!is_smooth) return false;
+    if (!(miss <= kSmoothError * drop && (i == 0 || miss <= gain)))
+      return false;
   }
   return false;
 }
