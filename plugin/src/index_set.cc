@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "search/domain.h"
@@ -13,10 +14,10 @@ namespace {
 using internal::Domain;
 using internal::Shape;
 
-void Require(bool condition, const char* caller, const std::string& cause) {
+void Require(bool condition, const char* caller, std::string_view cause) {
   if (!condition) {
     throw std::invalid_argument(std::string("IndexSet::") + caller + ": " +
-                                cause + ".");
+                                std::string(cause) + ".");
   }
 }
 

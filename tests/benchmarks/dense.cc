@@ -14,13 +14,15 @@ namespace {
 
 constexpr double kMeanGainTarget = 4.0;
 constexpr double kLeastGainTarget = 1.0;
+// Turns of a few milliseconds give every solver a share of each quiet spell.
+constexpr int kNumDenseTurns = 40;
 
 std::vector<Answer> SolveWithAll(const DenseProblem& problem,
                                  bool plugin_only) {
   std::vector<Contender> contenders = {
       {kPluginName, Role::kPlugin,
        [&] { return problem.solve_with_plugin(problem); }}};
-  if (plugin_only) return MeasureInTurn(contenders);
+  if (plugin_only) return MeasureInTurn(contenders, kNumDenseTurns);
   const auto add_peer = [&](const char* name, FiniteSolverFactory factory) {
     contenders.push_back({name, Role::kPeer, [&problem, factory] {
                             return SolveByExchange(problem, kTightTolerance,
@@ -33,7 +35,7 @@ std::vector<Answer> SolveWithAll(const DenseProblem& problem,
     contenders.push_back({kGridName, Role::kBaseline,
                           [&] { return problem.solve_with_grid(problem); }});
   }
-  return MeasureInTurn(contenders);
+  return MeasureInTurn(contenders, kNumDenseTurns);
 }
 
 // The fastest peer that is right or, if none is, the fastest.

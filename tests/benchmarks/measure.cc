@@ -14,9 +14,9 @@ constexpr double kLeastSeconds = 0.2;
 // The first run of a turn finds the heap and caches cold, or set up for another
 // solver.
 constexpr int kLeastRunsInTurn = 2;
-// A solver that needs more for each turn misses the last turns, which keeps the
-// wait short.
-constexpr double kPatienceInSeconds = 2.5;
+// A solver that needs more in all misses the last turns, which keeps the wait
+// short.
+constexpr double kPatienceInSeconds = 25;
 
 double StatusInMegabytes(const std::string& field) {
   constexpr double kKilobytesPerMegabyte = 1024.0;
@@ -66,8 +66,7 @@ void RunAgain(const Contender& contender, int turn, Answer* answer) {
 std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
                                   int num_turns) {
   std::vector<Answer> answers;
-  std::vector<double> patience(contenders.size(),
-                               kPatienceInSeconds * num_turns);
+  std::vector<double> patience(contenders.size(), kPatienceInSeconds);
   for (int turn = 0; turn < num_turns; ++turn) {
     for (std::size_t i = 0; i < contenders.size(); ++i) {
       if (patience[i] <= 0.0) continue;

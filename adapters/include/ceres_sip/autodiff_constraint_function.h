@@ -14,6 +14,7 @@
 #include "ceres_sip/constraint_function.h"
 #include "ceres_sip/internal/adapter_parts.h"
 #include "ceres_sip/internal/batch.h"
+#include "ceres_sip/internal/borrowed_jets.h"
 
 namespace ceres_sip {
 
@@ -57,8 +58,8 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   static constexpr int kNumBlocks = sizeof...(Ns);
   static constexpr int kNumInputs = (kIndexDim + ... + Ns);
   static constexpr std::array<int, kNumBlocks> kSizes{Ns...};
-  // Jets beyond this many bytes go on the heap: thread stacks can be small.
-  static constexpr std::size_t kMaxStackBytes = 1 << 16;
+  // Jets of more bytes than this are quicker to borrow than to clear.
+  static constexpr std::size_t kMaxStackBytes = 1 << 11;
   using Jet = ceres::Jet<double, kNumInputs>;
   using BlockIndices = std::make_index_sequence<kNumBlocks>;
 
@@ -76,7 +77,7 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
       static const std::array<Jet, kCount> zeros;
       return zeros;
     } else {
-      return std::vector<Jet>(kNumInputs + num_values());
+      return internal::BorrowedJets<kNumInputs>(num_values());
     }
   }
 

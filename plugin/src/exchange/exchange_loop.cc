@@ -99,7 +99,7 @@ void ExchangeLoop::Start(const std::vector<Cut>& warm) {
   if (method_ == ADAPTIVE_REFINED_EXCHANGE && !is_warm_ &&
       options_.num_initial_points == 0 && !margins_.IsWithin(iterate_) &&
       !model_.is_sparse() && model_.Prepare(&working_set_.cuts()) &&
-      model_.IsCostCurved()) {
+      program_.IsCostCurved()) {
     working_set_.DropGridsOfCurvedViolations(iterate_);
   }
   if (run_.deadline.HasPassed()) StopIfOutOfLimits();
@@ -126,7 +126,7 @@ void ExchangeLoop::SolveSubproblem() {
   } else if (status_ == SubproblemSolver::kInconsistent) {
     RecoverFromInconsistency();
   }
-  if (!outcome_) active_ = working_set_.ActiveCuts();
+  if (!outcome_) working_set_.GetActiveCuts(&active_);
 }
 
 SubproblemSolver::Limits ExchangeLoop::SubproblemLimits() const {

@@ -98,9 +98,7 @@ WorkingSet::Site* WorkingSet::Retire(Cut* cut) {
 // will come to rest. A model there saves a round or two.
 void WorkingSet::PlaceModel(Site* site) {
   Cut& cut = site->cut;
-  if (site->is_surrounded && may_drop_ &&
-      program_.residuals().blocks().empty() &&
-      AreAffine(program_.objectives())) {
+  if (site->is_surrounded && may_drop_ && !program_.IsCostCurved()) {
     const Point mean = site->y + site->moment / site->load;
     Cut ahead(cut.term, cut.channel, cut.term->domain->ToIndex(mean));
     evaluator_.Refine(&ahead, site->width);

@@ -75,7 +75,8 @@ bool WorkingSet::RefineGrids() {
     grid_counts_[i] = std::max(2 * grid_counts_[i] - 1, kMinAxisPoints);
   }
   if (!GridsFit(terms_, grid_counts_)) return false;
-  const Cuts active = ActiveCuts();
+  Cuts active;
+  GetActiveCuts(&active);
   cuts_.clear();
   auto next = active.begin();
   for (std::size_t i = 0; i < terms_.size(); ++i) {

@@ -168,7 +168,7 @@ class StopTest {
  private:
   bool Linearize() {
     if (!model_.Prepare(&cuts_)) return false;
-    guess_ = model_.Multipliers(cuts_);
+    model_.GetMultipliers(cuts_, &guess_);
     model_.UpdateCurvature(cuts_, guess_);
     // Violations within the tolerance may contradict one another, and are
     // accounted for apart.

@@ -90,9 +90,9 @@ SearchRequest Surveyor::Request(int number, bool is_thorough) const {
 Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
   const std::vector<Term>& terms = program_.constraints();
   const int num_terms = static_cast<int>(terms.size());
-  std::vector<std::pair<int, int>> own_cuts(num_terms);
+  own_cuts_.assign(num_terms, {0, 0});
   ForEachTerm(cuts, [&](int first, int count) {
-    own_cuts[cuts[first].term - terms.data()] = {first, first + count};
+    own_cuts_[cuts[first].term - terms.data()] = {first, first + count};
   });
   const bool has_limit = deadline_.is_limited();
   const double start = has_limit ? deadline_.Elapsed() : 0.0;
@@ -109,8 +109,8 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
       SearchRequest request = Request(i, is_thorough);
       request.deadline = limit.is_limited() ? &limit : nullptr;
       request.num_threads = by_term ? 1 : num_threads;
-      request.starts.reserve(own_cuts[i].second - own_cuts[i].first);
-      for (int k = own_cuts[i].first; k < own_cuts[i].second; ++k) {
+      request.starts.reserve(own_cuts_[i].second - own_cuts_[i].first);
+      for (int k = own_cuts_[i].first; k < own_cuts_[i].second; ++k) {
         if (cuts[k].multiplier != 0.0) request.starts.push_back(cuts[k].t);
       }
       evaluator.Bind(terms[i]);

@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_EXCHANGE_SURVEY_H_
 #define CERES_SIP_EXCHANGE_SURVEY_H_
 
+#include <utility>
 #include <vector>
 
 #include "ceres_sip/solver.h"
@@ -70,6 +71,7 @@ class Surveyor {
   double longest_seconds_ = kInfinity;
   std::vector<int> num_samples_;  // By term, in its last regular search.
   std::vector<std::vector<Peak>> remembered_;
+  std::vector<std::pair<int, int>> own_cuts_;  // By term, their range.
 };
 
 }  // namespace ceres_sip::internal

@@ -115,14 +115,13 @@ std::vector<Cut> WorkingSet::PlainCuts() {
   return plain;
 }
 
-std::vector<Cut> WorkingSet::ActiveCuts() {
+void WorkingSet::GetActiveCuts(Cuts* active) {
   evaluator_.Reset();
-  Cuts active;
-  active.reserve(NumActive());
+  active->clear();
+  active->reserve(NumActive());
   for (const Cut& cut : cuts_) {
-    if (cut.multiplier != 0.0) active.push_back(evaluator_.Stepped(cut));
+    if (cut.multiplier != 0.0) active->push_back(evaluator_.Stepped(cut));
   }
-  return active;
 }
 
 int WorkingSet::NumActive() const {

@@ -33,7 +33,7 @@ class WorkingSet {
   // The cuts as plain ones, each refined one at the maximiser of its model.
   std::vector<Cut> PlainCuts();
   // Those with a multiplier, bare.
-  std::vector<Cut> ActiveCuts();
+  void GetActiveCuts(std::vector<Cut>* active);
 
   // The violated peaks of a point that was not accepted, as plain cuts.
   void AddViolations(const Iterate& iterate);

@@ -68,6 +68,9 @@ void Residuals::Read(const ceres::Problem& host, Variables* variables) {
   std::vector<ceres::ResidualBlockId> ids;
   host.GetResidualBlocks(&ids);
   blocks_.reserve(ids.size());
+  parameters_.reserve(ids.size());
+  is_variable_.reserve(ids.size());
+  variables_.reserve(ids.size());
   variables->Reserve(host.NumParameterBlocks());
   std::vector<double*> parameters;
   for (const ceres::ResidualBlockId id : ids) {

@@ -103,11 +103,12 @@ void Variables::Get(Vector* x) const {
   }
 }
 
-bool Variables::IsAt(const Vector& x) const {
-  return std::all_of(blocks_.begin(), blocks_.end(), [&](const auto& block) {
-    return std::equal(block.values, block.values + block.size,
-                      &x[block.ambient_offset]);
-  });
+bool Variables::IsAt(const Vector& x, int num_ignored) const {
+  return std::all_of(
+      blocks_.begin(), blocks_.end() - num_ignored, [&](const auto& block) {
+        return std::equal(block.values, block.values + block.size,
+                          &x[block.ambient_offset]);
+      });
 }
 
 void Variables::Set(const Vector& x) const {
@@ -175,6 +176,8 @@ bool Variables::Plus(const VariableBlock& block, const double* x,
 }
 
 bool Variables::MoveInside(Vector* x) const {
+  if ((x->array() >= lower().array() && x->array() <= upper().array()).all())
+    return true;
   const Vector clamped = x->cwiseMax(lower()).cwiseMin(upper());
   const Vector start = std::exchange(*x, clamped);
   return std::all_of(blocks_.begin(), blocks_.end(), [&](const auto& block) {

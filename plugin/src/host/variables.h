@@ -69,7 +69,8 @@ class Variables {
 
   Vector Get() const;
   void Get(Vector* x) const;
-  bool IsAt(const Vector& x) const;
+  // The last `num_ignored` blocks may differ.
+  bool IsAt(const Vector& x, int num_ignored = 0) const;
   void Set(const Vector& x) const;
   // Evaluates the manifolds' Jacobians at the current point, for use below.
   bool UpdatePlusJacobians();

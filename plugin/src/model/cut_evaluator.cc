@@ -27,17 +27,17 @@ void CutEvaluator::Bind(const Term& term, double const* const* parameters,
   level_ = level;
   evaluator_.Bind(term, parameters);
   x_.resize(term.size());
-  if (term.has_level()) x_[x_.size() - 1] = 0.0;
+  if (term.has_level()) x_.data()[x_.rows() - 1] = 0.0;
   const std::vector<int>& sizes = term.function->parameter_block_sizes();
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     if (term.first_column[b] < 0) continue;
-    std::copy_n(parameters[b], sizes[b], &x_[term.first_column[b]]);
+    std::copy_n(parameters[b], sizes[b], &x_.data()[term.first_column[b]]);
   }
 }
 
 bool CutEvaluator::IsKnown(const Cut& cut) const {
   return !std::isnan(cut.expansion.value) &&
-         (term_->is_affine || cut.expansion.at() == x_);
+         (term_->is_affine || cut.expansion.at() == x_.map());
 }
 
 bool CutEvaluator::ValueAndSlope(const Cut& cut, double* value, Point* slope) {
@@ -80,13 +80,13 @@ bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
   result.value = kNaN;
   if (!evaluator_.Evaluate(cut->t, wanted)) return false;
   const Eigen::Index k = cut->model ? term_->domain->dimension() : 0;
-  const Eigen::Index n = x_.size();
+  const Eigen::Index n = x_.rows();
   result.columns.resize(n, 2 + k);
   double* const at = result.columns.data();
   double* const gradient = at + n;
   const double* row = evaluator_.jacobian().data() + component * n;
   for (Eigen::Index c = 0; c < n; ++c) {
-    at[c] = x_[c];
+    at[c] = x_.data()[c];
     gradient[c] = sign * row[c];
   }
   result.is_extrapolated = false;
@@ -102,7 +102,7 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
   Expansion& result = cut->expansion;
   const int component = cut->channel.component;
   const double sign = cut->channel.sign;
-  const Eigen::Index n = x_.size();
+  const Eigen::Index n = x_.rows();
   const Eigen::Index k = term_->domain->dimension();
   const auto slope = [&](int i) {
     return sign * evaluator_.slopes()(component, i);
@@ -148,7 +148,7 @@ bool CutEvaluator::LinearizeInto(Cut* cut, double* value, double* derivatives) {
   }
   *value += term_->margin - level_;
   const Expansion& known = cut->expansion;
-  const Eigen::Index n = x_.size();
+  const Eigen::Index n = x_.rows();
   Eigen::Map<Vector> gradient(derivatives, n);
   if (cut->model) {
     const RefinedModel::Step best = cut->model->Maximize(slope);
@@ -173,24 +173,25 @@ void CutEvaluator::Reanchor(Cut* cut, bool test_gradient) {
   Select(*cut->term);
   Expansion& known = cut->expansion;
   if (!term_->is_affine || !IsKnown(*cut) ||
-      (known.at() == x_ && !(test_gradient && known.is_extrapolated))) {
+      (known.at() == x_.map() && !(test_gradient && known.is_extrapolated))) {
     return;
   }
   double predicted = 0.0;
   Point slope;
   ValueAndSlope(*cut, &predicted, &slope);
   const double size =
-      std::abs(known.value) +
-      known.gradient().cwiseAbs().dot(x_.cwiseAbs() + known.at().cwiseAbs());
+      std::abs(known.value) + known.gradient().cwiseAbs().dot(
+                                  x_.map().cwiseAbs() + known.at().cwiseAbs());
   bool holds = true;
   if (test_gradient) {
-    old_gradient_ = known.gradient();
-    holds = Expand(cut) && (known.gradient() - old_gradient_).norm() <=
-                               kAffineError * old_gradient_.norm();
+    SmallMatrix<Vector> storage;
+    const auto old = storage.resize(x_.rows()) = known.gradient();
+    holds = Expand(cut) &&
+            (known.gradient() - old).norm() <= kAffineError * old.norm();
   } else {
     known.value = ValueAt(*cut, cut->t);
     known.slope = slope;
-    known.at() = x_;
+    known.at() = x_.map();
     known.is_extrapolated = true;
   }
   if (holds && std::abs(known.value - predicted) <=

@@ -75,7 +75,7 @@ class CutEvaluator {
   AffineChange Follow(const Cut& cut, int column) {
     Select(*cut.term);
     const double* const at = cut.expansion.columns.data();
-    return ChangeAlong(at + column * x_.size(), at, x_.data(), x_.size());
+    return ChangeAlong(at + column * x_.rows(), at, x_.data(), x_.rows());
   }
   bool IsKnown(const Cut& cut) const;
   static int NumBends(const Cut& cut);
@@ -86,9 +86,8 @@ class CutEvaluator {
   const Program& program_;
   TermEvaluator evaluator_;
   const Term* term_ = nullptr;
-  Vector x_;  // With 0 for the level.
+  SmallMatrix<Vector> x_;  // With 0 for the level.
   double level_ = 0.0;
-  Vector old_gradient_;
 };
 
 }  // namespace ceres_sip::internal

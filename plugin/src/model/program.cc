@@ -121,8 +121,7 @@ bool Program::Cost(double* cost) {
 bool Program::ResidualCost(double* cost) {
   *cost = 0.0;
   if (residuals_.blocks().empty()) return true;
-  if (!std::isnan(remembered_cost_) &&
-      HaveSameParameters(remembered_x_, variables_.Get())) {
+  if (!std::isnan(remembered_cost_) && HasParametersOf(remembered_x_)) {
     *cost = remembered_cost_;
     return true;
   }
@@ -132,13 +131,12 @@ bool Program::ResidualCost(double* cost) {
 }
 
 void Program::RememberResidualCost(double cost) {
-  remembered_x_ = variables_.Get();
+  variables_.Get(&remembered_x_);
   remembered_cost_ = cost;
 }
 
-bool Program::HaveSameParameters(const Vector& a, const Vector& b) const {
-  const Eigen::Index size = a.size() - levels_.size();
-  return a.size() == b.size() && a.head(size) == b.head(size);
+bool Program::HasParametersOf(const Vector& x) const {
+  return variables_.IsAt(x, static_cast<int>(levels_.size()));
 }
 
 }  // namespace ceres_sip::internal

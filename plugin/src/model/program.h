@@ -74,8 +74,13 @@ class Program {
   bool ResidualCost(double* cost);
   void RememberResidualCost(double cost);
 
-  // Whether two points differ in their levels at most.
-  bool HaveSameParameters(const Vector& a, const Vector& b) const;
+  // Whether the current point differs from x in its levels at most.
+  bool HasParametersOf(const Vector& x) const;
+
+  // The cost has residuals, or an objective that has been seen to bend.
+  bool IsCostCurved() const {
+    return !residuals_.blocks().empty() || !AreAffine(objectives_);
+  }
 
  private:
   void Attach(Term* term);

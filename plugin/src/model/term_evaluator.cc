@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/kernels.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -45,8 +47,7 @@ int TermEvaluator::Values(const double* t, int count, double* values) {
   const ConstraintFunction& function = *term_->function;
   const int dimension = function.index_dimension();
   const int num_values = function.num_values();
-  Eigen::Map<Vector> all(values, count * num_values);
-  all.setConstant(kNaN);
+  std::fill_n(values, count * num_values, kNaN);
   int done = function.EvaluateBatch(t, count, parameters_, values);
   if (done < 0) {
     done = 0;
@@ -57,7 +58,7 @@ int TermEvaluator::Values(const double* t, int count, double* values) {
     }
   }
   count_ += std::min(done + 1, count);
-  if (std::isfinite(all.sum())) return done;
+  if (AreFinite(values, count * num_values)) return done;
   for (int i = 0; i < done; ++i) {
     if (!AreUsable(values + i * num_values)) return i;
   }
@@ -77,7 +78,8 @@ bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
   if ((wanted & kSlopes) != 0 && !is_exact) DifferenceSlopes(t);
   // An infinite derivative in t spreads NaN through a whole Jet.
   if ((wanted & kJacobian) != 0 &&
-      !(is_exact && std::isfinite(jacobian_.sum())) && !DifferenceJacobian(t)) {
+      !(is_exact && std::isfinite(jacobian().sum())) &&
+      !DifferenceJacobian(t)) {
     return false;
   }
   known_ = wanted;
@@ -86,17 +88,17 @@ bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
 }
 
 bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
-  const int rows = static_cast<int>(values_.size());
+  const int rows = static_cast<int>(values_.rows());
   const std::vector<int>& sizes = term_->function->parameter_block_sizes();
   const bool in_t = (wanted & kSlopes) != 0;
   const bool in_x = (wanted & kJacobian) != 0;
-  if (in_t) index_jacobian_.setConstant(rows, t.size(), kNaN);
+  if (in_t) index_jacobian_.resize(rows, t.size()).setConstant(kNaN);
   // The blocks of a single row lie in it as the function writes them.
   const bool is_in_place = rows == 1;
   if (in_x) {
-    jacobian_.setConstant(rows, term_->size(), kNaN);
-    if (term_->has_level()) jacobian_.col(term_->size() - 1).setZero();
-    if (!is_in_place) storage_.assign(jacobian_.size(), kNaN);
+    jacobian_.resize(rows, term_->size()).setConstant(kNaN);
+    if (term_->has_level()) jacobian_.map().col(term_->size() - 1).setZero();
+    if (!is_in_place) storage_.assign(jacobian().size(), kNaN);
     double* const storage = is_in_place ? jacobian_.data() : storage_.data();
     pointers_.resize(sizes.size());
     for (std::size_t b = 0; b < sizes.size(); ++b) {
@@ -108,11 +110,14 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
             in_x ? pointers_.data() : nullptr)) {
     return false;
   }
-  if (in_t) slopes_ = index_jacobian_.lazyProduct(term_->domain->axes());
+  if (in_t) {
+    const Matrix& axes = term_->domain->axes();
+    slopes_.resize(rows, axes.cols()) = index_jacobian_.map().lazyProduct(axes);
+  }
   if (!in_x || is_in_place) return true;
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     for (int i = 0; i < rows && pointers_[b] != nullptr; ++i) {
-      double* to = &jacobian_(i, term_->first_column[b]);
+      double* to = &jacobian_.map()(i, term_->first_column[b]);
       for (int j = 0; j < sizes[b]; ++j) to[j] = pointers_[b][i * sizes[b] + j];
     }
   }
@@ -126,23 +131,25 @@ void TermEvaluator::DifferenceSlopes(const Point& t) {
   const Square steps =
       std::max(kIndexDifferenceStep, std::sqrt(domain.resolution())) *
       domain.InwardDirections(y);
-  near_.resize(values_.size());
-  far_.resize(values_.size());
-  index_jacobian_.setConstant(values_.size(), y.size(), kNaN);
+  const Eigen::Index rows = values_.rows();
+  near_.resize(rows);
+  far_.resize(rows);
+  auto differences = index_jacobian_.resize(rows, y.size());
+  differences.setConstant(kNaN);
   for (int j = 0; j < y.size(); ++j) {
     if (Values(domain.ToIndex(y + steps.col(j)).data(), near_.data()) &&
         Values(domain.ToIndex(y + 2 * steps.col(j)).data(), far_.data())) {
-      index_jacobian_.col(j) = (4 * near_ - far_ - 3 * values_) / 2;
+      differences.col(j) = (4 * near_ - far_ - 3 * values()) / 2;
     }
   }
-  slopes_ = index_jacobian_.lazyProduct(Invert(steps));
+  slopes_.resize(rows, y.size()) = differences.lazyProduct(Invert(steps));
 }
 
 bool TermEvaluator::DifferenceJacobian(const Point& t) {
   const std::vector<int>& sizes = term_->function->parameter_block_sizes();
-  jacobian_.setZero(values_.size(), term_->size());
-  near_.resize(values_.size());
-  far_.resize(values_.size());
+  jacobian_.resize(values_.rows(), term_->size()).setZero();
+  near_.resize(values_.rows());
+  far_.resize(values_.rows());
   double const* const* const original = parameters_;
   std::vector<const double*> moved(original, original + sizes.size());
   parameters_ = moved.data();
@@ -176,7 +183,8 @@ bool TermEvaluator::DifferenceColumn(const Point& t, int column,
     *variable = x;
     return ok;
   };
-  const double size = std::max(term_->magnitude, values_.cwiseAbs().maxCoeff());
+  const double size =
+      std::max(term_->magnitude, values().cwiseAbs().maxCoeff());
   const double nominal = step_factor_ * kDifferenceStep;
   double h = nominal * std::max(std::abs(x), 1.0);
   bool found = false;
@@ -188,18 +196,18 @@ bool TermEvaluator::DifferenceColumn(const Point& t, int column,
     const double side = sample(h, &near_) ? 1.0 : -1.0;
     if (side > 0 && sample(-h, &far_)) {
       near_ = (near_ - far_) / 2;
-      far_ = 2 * (far_ + near_ - values_);
+      far_ = 2 * (far_ + near_ - values());
     } else if ((side > 0 || sample(-h, &near_)) &&
                sample(2 * side * h, &far_)) {
-      far_ += values_ - 2 * near_;
-      near_ = side * (near_ - values_ - far_ / 2);
+      far_ += values() - 2 * near_;
+      near_ = side * (near_ - values() - far_ / 2);
     } else {
       if (found) break;
       h /= kStepMismatch;
       continue;
     }
     if (!(h > 0.0)) break;
-    jacobian_.col(column) = near_ / h;
+    jacobian_.map().col(column) = near_ / h;
     found = true;
     if (size == 0.0) break;
     const double ratio =

@@ -7,8 +7,12 @@
 #include <vector>
 
 #include "model/term.h"
+#include "numerics/small_matrix.h"
 
 namespace ceres_sip::internal {
+
+// Most functions have no more outputs than this, and no more parameter blocks.
+inline constexpr int kFewValues = 8;
 
 // Evaluates one term at a time into buffers of its own: one for each thread.
 // Derivatives that the function does not supply, or that are not finite, are
@@ -46,11 +50,11 @@ class TermEvaluator {
   // Scales the steps of differences in x, so that their error can be measured.
   void ScaleSteps(double factor) { step_factor_ = factor; }
 
-  const Vector& values() const { return values_; }
+  Eigen::Map<const Vector> values() const { return values_.map(); }
   // d g / d y in the domain's chart. Entries may be infinite or NaN.
-  const RowMatrix& slopes() const { return slopes_; }
+  Eigen::Map<const RowMatrix> slopes() const { return slopes_.map(); }
   // d g / d x in local coordinates. The level's column is 0.
-  const RowMatrix& jacobian() const { return jacobian_; }
+  Eigen::Map<const RowMatrix> jacobian() const { return jacobian_.map(); }
 
  private:
   bool Call(const double* t, double* values, double* index_jacobian,
@@ -78,12 +82,12 @@ class TermEvaluator {
 
   int known_ = -1;  // The Wanted of the last call, at last_t_.
   Point last_t_;
-  Vector values_;
-  RowMatrix slopes_;
-  RowMatrix jacobian_;
-  RowMatrix index_jacobian_;
+  SmallMatrix<Vector, kFewValues> values_;
+  SmallMatrix<RowMatrix, kFewValues> slopes_;
+  SmallMatrix<RowMatrix> jacobian_;
+  SmallMatrix<RowMatrix, kFewValues> index_jacobian_;
   std::vector<double> storage_;
-  std::vector<double*> pointers_;
+  SmallVector<double*, kFewValues> pointers_;
   Vector near_;
   Vector far_;
 };

@@ -116,7 +116,7 @@ int DenseQp::MostViolated(double* violation) {
   MultiplyTransposed(rows.normals.data(), p_.size(), values_.size(), p_.data(),
                      values_.data());
   const double rounding = kEpsilon * p_.norm();
-  const int size = static_cast<int>(values_.size());
+  const int size = values_.size();
   double* const values = values_.data();
   const double* const offsets = rows.offsets.data();
   const char* const is_equality = rows.is_equality.data();

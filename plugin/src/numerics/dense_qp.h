@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "numerics/linear_algebra.h"
+#include "numerics/small_vector.h"
 
 namespace ceres_sip::internal {
 
@@ -49,6 +50,11 @@ class DenseQp {
  private:
   enum State : char { kInactive, kActive, kExcused };
 
+  // With more rows than this, the arithmetic outweighs an allocation.
+  static constexpr int kFewRows = 64;
+  template <typename T>
+  using ByRow = SmallVector<T, kFewRows>;
+
   int num_active() const { return static_cast<int>(active_.size()); }
   double Norm(int row);
   void WarmStart(const Vector& guess);
@@ -72,12 +78,12 @@ class DenseQp {
   Vector u_;            // p = J u
   Vector d_;            // J' normal, of the row last offered to Append.
   int num_solved_ = 0;  // Leading entries of u that are current.
-  std::vector<double> norms_;
-  std::vector<double> patience_;  // By row: a factor on its tolerance.
-  Vector values_;
+  ByRow<double> norms_;
+  ByRow<double> patience_;  // By row: a factor on its tolerance.
+  ByRow<double> values_;
   Vector workspace_;
   std::vector<int> active_;
-  std::vector<State> states_;
+  ByRow<State> states_;
 };
 
 }  // namespace ceres_sip::internal

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <limits>
 
 #include "Eigen/Core"
 
@@ -117,6 +119,38 @@ EIGEN_ALWAYS_INLINE void MultiplyRows(const double* a, Index size, Index count,
 constexpr int kInFlight = 4;
 
 }  // namespace
+
+CERES_SIP_EXACT_KERNEL bool AreFinite(const double* values, Index size) {
+  std::int64_t count = 0;
+  for (Index i = 0; i < size; ++i) {
+    count += std::abs(values[i]) <= std::numeric_limits<double>::max() ? 1 : 0;
+  }
+  return count == size;
+}
+
+// Each lane keeps extremes of its own, as the compiler may not reorder the
+// comparisons. The last stretch may overlap the one before it.
+CERES_SIP_EXACT_KERNEL Extremes FindExtremes(const double* values, Index size) {
+  constexpr Index kWidth = 2 * kLanes;
+  if (size < kWidth) {
+    const auto [lowest, highest] = std::minmax_element(values, values + size);
+    return {*lowest, *highest};
+  }
+  double lowest[kWidth];
+  double highest[kWidth];
+  for (int j = 0; j < kWidth; ++j)
+    lowest[j] = highest[j] = values[size - kWidth + j];
+  for (Index i = 0; i + kWidth < size; i += kWidth) {
+#pragma GCC unroll 1
+    for (int j = 0; j < kWidth; ++j) {
+      const double value = values[i + j];
+      lowest[j] = value < lowest[j] ? value : lowest[j];
+      highest[j] = value > highest[j] ? value : highest[j];
+    }
+  }
+  return {*std::min_element(lowest, lowest + kWidth),
+          *std::max_element(highest, highest + kWidth)};
+}
 
 CERES_SIP_KERNEL void MultiplyTransposed(const double* a, Index size,
                                          Index count, const double* v,

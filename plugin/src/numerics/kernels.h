@@ -1,22 +1,34 @@
-// The inner loops of the dense solver. At its sizes Eigen's products spend more
-// on setting up than on arithmetic, and they cannot choose the processor's
-// wider instructions at run time.
+// The inner loops of the dense solver and of the search. At their sizes Eigen
+// spends more on setting up than on arithmetic, and it cannot choose the
+// processor's wider instructions at run time.
 
 #ifndef CERES_SIP_NUMERICS_KERNELS_H_
 #define CERES_SIP_NUMERICS_KERNELS_H_
 
 #include <cstddef>
 
-// GCC compiles a function with this mark twice, and the loader picks one. The
-// thread sanitizer is not yet running at that time.
+// GCC compiles a function with one of these marks twice, and the loader picks
+// one. The thread sanitizer is not yet running at that time. An exact kernel
+// fuses no multiplications, and so rounds alike on every processor.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__FMA__) && !defined(__SANITIZE_THREAD__)
 #define CERES_SIP_KERNEL __attribute__((target_clones("default", "fma")))
+#define CERES_SIP_EXACT_KERNEL __attribute__((target_clones("default", "avx2")))
 #else
 #define CERES_SIP_KERNEL
+#define CERES_SIP_EXACT_KERNEL
 #endif
 
 namespace ceres_sip::internal {
+
+bool AreFinite(const double* values, std::ptrdiff_t size);
+
+// Of one or more finite values.
+struct Extremes {
+  double lowest;
+  double highest;
+};
+Extremes FindExtremes(const double* values, std::ptrdiff_t size);
 
 // Matrices are `count` columns of `size` entries, one after the other.
 

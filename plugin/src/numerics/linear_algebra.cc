@@ -7,6 +7,7 @@
 #include "Eigen/Eigenvalues"
 #include "Eigen/QR"
 #include "numerics/kernels.h"
+#include "numerics/small_matrix.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -50,7 +51,7 @@ void FoldRows(Matrix* rows, Matrix* r) {
   const Eigen::Index n = r->cols();
   const Eigen::Index size = rows->rows();
   if (size == 0) return;
-  Vector along(n);
+  SmallVector<double, kFewVariables> along(n);
   for (Eigen::Index j = 0; j < n; ++j) {
     double* column = &(*rows)(0, j);
     MultiplyTransposed(column, size, n - j, column, &along[j]);

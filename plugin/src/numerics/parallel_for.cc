@@ -21,8 +21,8 @@ constexpr double kSecondsWorthAThread = 2e-4;
 
 }  // namespace
 
-void ParallelFor(int count, int num_threads,
-                 const std::function<void(int, int)>& work) {
+void ShareOut(int count, int num_threads,
+              const std::function<void(int, int)>& work) {
   if (num_threads > 1) {
     static const int cores =
         static_cast<int>(std::thread::hardware_concurrency());

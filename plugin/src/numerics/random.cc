@@ -6,8 +6,8 @@ namespace ceres_sip::internal {
 namespace {
 
 // The finaliser of Appleby's MurmurHash3, in which each bit stirs all others.
-CERES_SIP_KERNEL void HashCounters(std::uint32_t first, int count,
-                                   double* values) {
+CERES_SIP_EXACT_KERNEL void HashCounters(std::uint32_t first, int count,
+                                         double* values) {
   for (int i = 0; i < count; ++i) {
     std::uint32_t bits = first + i;
     bits = (bits ^ (bits >> 16U)) * 0x85ebca6bU;

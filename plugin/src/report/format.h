@@ -1,6 +1,8 @@
 #ifndef CERES_SIP_REPORT_FORMAT_H_
 #define CERES_SIP_REPORT_FORMAT_H_
 
+#include <array>
+#include <charconv>
 #include <cstdio>
 #include <string>
 
@@ -21,6 +23,18 @@ std::string Format(const char* format, Arguments... arguments) {
   print();
   if (text.size() > kUsualSize) print();
   return text;
+}
+
+// As "%.2e". Four of those by snprintf are a fiftieth of a small solve.
+inline std::string Scientific(double value) {
+#ifdef __cpp_lib_to_chars
+  std::array<char, sizeof("-1.00e+100")> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(),
+                                     value, std::chars_format::scientific, 2)
+                           .ptr};
+#else
+  return Format("%.2e", value);
+#endif
 }
 
 // "0.5" or "(0.5, 2)"

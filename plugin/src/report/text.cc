@@ -58,11 +58,10 @@ void PublishRound(IterationSummary record, Run* run) {
 std::string DescribeConvergence(const Iterate& iterate,
                                 const Optimality& optimality,
                                 const Solver::Options& options) {
-  return Format(
-      "Feasible and optimal. Violation %.2e <= %.2e, optimality gap %.2e <= "
-      "%.2e.",
-      iterate.violation, options.feasibility_tolerance, optimality.gap,
-      optimality.allowed);
+  return "Feasible and optimal. Violation " + Scientific(iterate.violation) +
+         " <= " + Scientific(options.feasibility_tolerance) +
+         ", optimality gap " + Scientific(optimality.gap) +
+         " <= " + Scientific(optimality.allowed) + ".";
 }
 
 std::string DescribeTrouble(const Program& program, const Iterate& iterate) {

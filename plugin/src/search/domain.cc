@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "numerics/dense_qp.h"
+#include "numerics/kernels.h"
 #include "search/polytope.h"
 
 namespace ceres_sip::internal {
@@ -36,6 +37,15 @@ Matrix InvertAxes(const Matrix& axes, const Vector& center) {
   if (axes.cols() < (sizes > 0.0).count()) sizes += center.array().abs();
   const Vector scales = (sizes > 0.0).select(sizes.inverse(), 0.0);
   return LeftInverse(scales.asDiagonal() * axes) * scales.asDiagonal();
+}
+
+CERES_SIP_EXACT_KERNEL void MapAffinely(double center, double half,
+                                        double lower, double upper,
+                                        const double* __restrict y, int count,
+                                        double* __restrict t) {
+  for (int i = 0; i < count; ++i) {
+    t[i] = std::min(std::max(center + half * y[i], lower), upper);
+  }
 }
 
 }  // namespace
@@ -80,9 +90,7 @@ const std::shared_ptr<const Domain>& Domain::Empty() {
 }
 
 void Domain::Interval::ToIndex(const double* y, int count, double* t) const {
-  const Eigen::Map<const Eigen::ArrayXd> from(y, count);
-  Eigen::Map<Eigen::ArrayXd>(t, count) =
-      (center + half * from).max(lower).min(upper);
+  MapAffinely(center, half, lower, upper, y, count, t);
   // In ascending order, only these two can be ends.
   for (const int i : {0, count - 1}) t[i] = ToIndex(y[i]);
 }

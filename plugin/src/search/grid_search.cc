@@ -76,9 +76,9 @@ double SamplesNeeded(Slice* slice, int axis, Random* random) {
     const Point y = RandomPoint(domain, random);
     const double ahead = domain.Reach(y, direction);
     const double behind = domain.Reach(y, -direction);
+    Positions positions = JitteredPositions(kNumChordSamples, random);
     LineSamples chord(slice, y + (ahead - behind) / 2 * direction,
-                      (ahead + behind) / 2 * direction,
-                      JitteredPositions(kNumChordSamples, random));
+                      (ahead + behind) / 2 * direction, &positions);
     chord.Refine(LineSamples::kEverywhere,
                  request.max_num_samples / kMinAxisCount);
     if (slice->status() != SearchStatus::kComplete) break;
@@ -130,7 +130,8 @@ double Ranked(Vector values, Eigen::Index rank) {
 std::vector<Start> GridMaxima(Slice* slice, const std::vector<int>& counts,
                               Random* random) {
   const int k = static_cast<int>(counts.size());
-  std::vector<std::vector<double>> positions;
+  std::vector<Positions> positions;
+  positions.reserve(k);
   std::vector<int> strides = {1};
   for (const int count : counts) {
     positions.push_back(JitteredPositions(count, random));

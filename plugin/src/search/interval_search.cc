@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
+#include <vector>
 
 #include "search/polish.h"
 
@@ -11,17 +11,18 @@ namespace {
 
 // Each start replaces the position nearest to it, so that a narrow peak, once
 // found, is found again. Starts that compete for a position are all kept.
-std::vector<double> FirstPositions(const Slice& slice) {
+Positions FirstPositions(const Slice& slice) {
   const SearchRequest& request = slice.request();
   const int count = request.min_num_samples;
   Random random(request.seed);
-  std::vector<double> positions = JitteredPositions(count, &random);
+  Positions positions = JitteredPositions(count, &random);
   if (request.starts.empty()) return positions;
   // Differences of samples closer than this share of the spacing are noise.
   constexpr double kMinSeparation = 1e-3;
   const double separation = kMinSeparation / count;
-  std::vector<bool> is_taken(count, false);
-  is_taken.front() = is_taken.back() = true;
+  SmallVector<bool, kUsualSamples> is_taken;
+  is_taken.assign(count, false);
+  is_taken[0] = is_taken.back() = true;
   std::vector<double> extra;
   for (const Point& t : request.starts) {
     const double y = slice.domain().ToChart(t)[0];
@@ -35,10 +36,13 @@ std::vector<double> FirstPositions(const Slice& slice) {
     }
   }
   for (const double y : extra) {
-    const auto next =
+    const double* next =
         std::upper_bound(positions.begin(), positions.end() - 1, y);
     if (y - next[-1] >= separation && *next - y >= separation) {
-      positions.insert(next, y);
+      const auto place = next - positions.begin();
+      positions.push_back(y);
+      std::rotate(positions.begin() + place, positions.end() - 1,
+                  positions.end());
     }
   }
   return positions;
@@ -47,8 +51,8 @@ std::vector<double> FirstPositions(const Slice& slice) {
 }  // namespace
 
 int SearchInterval(Slice* slice, std::vector<Peak>* peaks) {
-  LineSamples samples(slice, Point::Zero(1), Point::Ones(1),
-                      FirstPositions(*slice));
+  Positions positions = FirstPositions(*slice);
+  LineSamples samples(slice, Point::Zero(1), Point::Ones(1), &positions);
   samples.Refine(LineSamples::kNearThreshold, slice->request().max_num_samples);
   const int last = samples.size() - 1;
   peaks->reserve(slice->request().starts.size() + 1);

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <functional>
-#include <utility>
 
 #include "numerics/kernels.h"
 
@@ -34,14 +34,6 @@ constexpr double kMinInterval = 8;
 // The error on an interval uses this many samples beyond each of its ends.
 constexpr int kReach = 2;
 
-// Intervals examined at a time. Their differences stay in the cache, and a
-// stretch without a doubt is passed over as a whole.
-constexpr int kStretch = 128;
-
-// Room for the first refinements, which then need not move the samples.
-constexpr int kSpareSamples = 32;
-int WithRoom(int count) { return count + kSpareSamples; }
-
 // From three divided differences d of one order, g[s_0, ..., s_k+1] of two
 // orders more, with one division for
 //
@@ -63,13 +55,15 @@ inline double ErrorAt(double m, const double* s, double left, double right) {
          std::abs((m - s[0]) * (m - s[1]) * (m - s[2]) * (m - s[3]));
 }
 
-// Writes the second divided differences of `count` samples, and the error on
-// each interval.
-CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
-                                     int count, double* __restrict second,
+// Writes the second divided difference and the error on each interval between
+// `count` samples. False if all errors are negligible.
+CERES_SIP_KERNEL bool EstimateErrors(const double* s, const double* g,
+                                     int count, double negligible,
+                                     double* __restrict second,
                                      double* __restrict fourth,
                                      double* __restrict errors) {
   for (int i = 0; i < count - 2; ++i) second[i] = DivideTwice(s + i, g + i, 1);
+  second[count - 2] = second[count - 3];
   for (int i = 0; i < count - 4; ++i)
     fourth[i] = std::abs(DivideTwice(s + i, second + i, 3));
   for (int i = kReach; i < count - 4; ++i) {
@@ -82,44 +76,104 @@ CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
                 fourth[std::clamp(i - kReach, 0, count - 5)],
                 fourth[std::clamp(i - 1, 0, count - 5)]);
   }
+  return FindExtremes(errors, count - 1).highest > negligible;
+}
+
+// What an interval must reach to be of interest.
+struct Screen {
+  double negligible;  // Its error.
+  double threshold;   // Its top, plus this many times the error:
+  double overshoot;
+  double crossing;  // What a resolved g must stay below.
+  bool is_two_sided;
+};
+
+// An interval's doubt is a double, so that it shares a pack with the rest.
+constexpr double kNone = 0;
+constexpr double kMayBeUnresolved = 1;
+constexpr double kMayCross = 2;
+
+// Writes the doubt of `count` intervals, and returns whether there is any. Few
+// have one, so this has no branches.
+CERES_SIP_EXACT_KERNEL bool FindDoubts(const double* s, const double* g,
+                                       const double* second,
+                                       const double* errors, int count,
+                                       Screen screen,
+                                       double* __restrict doubts) {
+  const double mirror = screen.is_two_sided ? -1.0 : 1.0;
+  std::int64_t num_doubts = 0;
+  for (int i = 0; i < count; ++i) {
+    const double error = errors[i];
+    const double width = s[i + 1] - s[i];
+    const double left = g[i];
+    const double right = g[i + 1];
+    const double top = std::max(std::max(left, mirror * left),
+                                std::max(right, mirror * right)) +
+                       std::abs(second[i]) * width * width / 4;
+    double doubt = error > kResolvedError * std::abs(right - left)
+                       ? kMayBeUnresolved
+                       : kNone;
+    doubt =
+        top + kResolvedOvershoot * error > screen.crossing ? kMayCross : doubt;
+    doubt = top + screen.overshoot * error > screen.threshold ? doubt : kNone;
+    doubts[i] = doubt = error > screen.negligible ? doubt : kNone;
+    num_doubts += doubt != kNone ? 1 : 0;
+  }
+  return num_doubts > 0;
+}
+
+// Past the whole stretches from i on in which the values, times the sign, rise
+// at every step, or else at none.
+CERES_SIP_EXACT_KERNEL int SkipSlope(const double* values, int i, int count,
+                                     double sign, bool rises) {
+  constexpr int kLength = 16;  // A few packs outweigh the cost of summing one.
+  for (; i + kLength <= count; i += kLength) {
+    std::int64_t num_rises = 0;
+#pragma GCC unroll 1
+    for (int k = 0; k < kLength; ++k) {
+      num_rises += sign * (values[i + k] - values[i + k - 1]) > 0.0 ? 1 : 0;
+    }
+    if (num_rises != (rises ? kLength : 0)) break;
+  }
+  return i;
+}
+
+CERES_SIP_EXACT_KERNEL void SpreadJitter(int count, double* positions) {
+  const double spacing = 2.0 / (count - 1);
+  for (int i = 0; i < count; ++i) {
+    positions[i] = -1.0 + spacing * (i + kJitter * positions[i]);
+  }
 }
 
 }  // namespace
 
-std::vector<double> JitteredPositions(int count, Random* random) {
-  std::vector<double> positions;
-  positions.reserve(WithRoom(count));
-  positions.resize(count);
-  const double spacing = 2.0 / (count - 1);
+Positions JitteredPositions(int count, Random* random) {
+  Positions positions(count);
   random->FillSymmetric(count, positions.data());
-  for (int i = 0; i < count; ++i) {
-    positions[i] = -1.0 + spacing * (i + kJitter * positions[i]);
-  }
-  positions.front() = -1.0;
+  SpreadJitter(count, positions.data());
+  positions[0] = -1.0;
   positions.back() = 1.0;
   return positions;
 }
 
 LineSamples::LineSamples(Slice* slice, const Point& middle, const Point& half,
-                         std::vector<double> positions)
+                         Positions* positions)
     : slice_(slice),
       middle_(middle),
       half_(half),
       num_values_(slice->num_values()),
-      positions_(std::move(positions)) {
-  values_.reserve(WithRoom(size()) * num_values_);
+      positions_(*positions) {
   Sample(positions_, &values_);
 }
 
-void LineSamples::Sample(const std::vector<double>& positions,
-                         std::vector<double>* values) {
-  const int count = static_cast<int>(positions.size());
+void LineSamples::Sample(const Positions& positions, Positions* values) {
+  const int count = positions.size();
   const int dimension = static_cast<int>(middle_.size());
   values->resize(count * num_values_);
   if (dimension == 1 && middle_[0] == 0.0 && half_[0] == 1.0) {
     return slice_->Sample(positions.data(), count, values->data());
   }
-  if (scratch_.size() < count * dimension) scratch_.resize(count * dimension);
+  scratch_.resize(count * dimension);
   for (int j = 0; j < dimension; ++j) {
     for (int i = 0; i < count; ++i) {
       scratch_[i * dimension + j] = middle_[j] + positions[i] * half_[j];
@@ -129,24 +183,22 @@ void LineSamples::Sample(const std::vector<double>& positions,
 }
 
 void LineSamples::Refine(Scope scope, int max_size) {
-  std::vector<int> to_split;
-  std::vector<int> inserted;
+  Intervals to_split;
   for (int first = 0; first < size() - 1 && slice_->ok(); first += kStretch) {
     Examine(scope, first, std::min(first + kStretch, size() - 1) - 1,
             &to_split);
   }
   while (!to_split.empty()) {
-    if (size() + static_cast<int>(to_split.size()) > max_size) {
+    if (size() + to_split.size() > max_size) {
       slice_->ReportUnresolved(middle_ + position(to_split[0]) * half_);
       return;
     }
     Split(&to_split);
     if (!slice_->ok()) return;
-    inserted.swap(to_split);
+    const Intervals inserted = to_split;
     to_split.clear();
     // Look again at each run of intervals that a new sample bears on.
-    for (std::size_t begin = 0, end = 1; begin < inserted.size();
-         begin = end++) {
+    for (int begin = 0, end = 1; begin < inserted.size(); begin = end++) {
       while (end < inserted.size() &&
              inserted[end] - inserted[end - 1] <= 2 * (kReach + 1)) {
         ++end;
@@ -158,11 +210,11 @@ void LineSamples::Refine(Scope scope, int max_size) {
 }
 
 void LineSamples::Examine(Scope scope, int first, int last,
-                          std::vector<int>* to_split) {
+                          Intervals* to_split) {
   const int begin = std::clamp(first - kReach, 0, size() - 5);
   const int count = std::clamp(last + kReach + 2, begin + 5, size()) - begin;
   const double* s = &positions_[begin];
-  if (scratch_.size() < 4 * count) scratch_.resize(4 * WithRoom(count));
+  scratch_.resize(4 * count);
   double* second = scratch_.data();
   double* fourth = second + count;
   double* errors = fourth + count;
@@ -170,59 +222,45 @@ void LineSamples::Examine(Scope scope, int first, int last,
 
   const SearchRequest& request = slice_->request();
   const bool is_thorough = request.is_thorough && scope == kNearThreshold;
-  const bool is_two_sided = slice_->term().is_two_sided;
-  const double threshold =
-      scope == kNearThreshold ? request.threshold : -kInfinity;
-  const double major =
-      scope == kNearThreshold ? slice_->highest() - threshold : slice_->range();
-  const double negligible =
-      std::max(slice_->Negligible(), kMinorFeature * major);
-  const double overshoot = is_thorough ? kThoroughOvershoot : kOvershoot;
+  Screen screen{};
+  screen.threshold = scope == kNearThreshold ? request.threshold : -kInfinity;
+  const double major = scope == kNearThreshold
+                           ? slice_->highest() - screen.threshold
+                           : slice_->range();
+  screen.negligible = std::max(slice_->Negligible(), kMinorFeature * major);
+  screen.overshoot = is_thorough ? kThoroughOvershoot : kOvershoot;
+  screen.crossing = is_thorough ? screen.threshold : kInfinity;
+  screen.is_two_sided = slice_->term().is_two_sided;
   const double min_interval = kMinInterval * slice_->domain().resolution();
-  const std::size_t num_before = to_split->size();
+  const int num_before = to_split->size();
 
   for (int component = 0; component < num_values_; ++component) {
     const double* g = num_values_ == 1 ? &values_[begin] : gathered;
     for (int i = 0; num_values_ > 1 && i < count; ++i) {
       gathered[i] = value(begin + i, {component, 1.0});
     }
-    EstimateErrors(s, g, count, second, fourth, errors);
-    if (Eigen::Map<const Vector>(errors, count - 1).maxCoeff() <= negligible)
+    double* const doubts = fourth;
+    if (!EstimateErrors(s, g, count, screen.negligible, second, fourth,
+                        errors) ||
+        !FindDoubts(s, g, second, errors, count - 1, screen, doubts)) {
       continue;
+    }
     for (int i = first - begin; i <= last - begin; ++i) {
-      const double error = errors[i];
-      if (error <= negligible ||
-          (!is_thorough &&
-           error <= kResolvedError * std::abs(g[i + 1] - g[i]))) {
-        continue;
-      }
-      const double width = s[i + 1] - s[i];
-      const double top =
-          (is_two_sided ? std::max(std::abs(g[i]), std::abs(g[i + 1]))
-                        : std::max(g[i], g[i + 1])) +
-          std::abs(second[std::min(i, count - 3)]) * width * width / 4;
-      if (top + overshoot * error <= threshold || width < min_interval)
-        continue;
-      const bool may_cross =
-          is_thorough && top + kResolvedOvershoot * error > threshold;
-      double low = g[i];
-      double high = g[i];
-      for (int k = std::clamp(i - kReach, 0, count - 5);
-           k < std::clamp(i - 1, 0, count - 5) + 5; ++k) {
-        low = std::min(low, g[k]);
-        high = std::max(high, g[k]);
-      }
-      if (error > kRounding * std::max(-low, high) &&
-          (may_cross || error > kResolvedError * (high - low))) {
-        if (to_split->empty()) to_split->reserve(kSpareSamples);
+      if (doubts[i] == kNone || s[i + 1] - s[i] < min_interval) continue;
+      const auto [low, high] =
+          std::minmax_element(g + std::clamp(i - kReach, 0, count - 5),
+                              g + std::clamp(i - 1, 0, count - 5) + 5);
+      if (errors[i] > kRounding * std::max(-*low, *high) &&
+          (doubts[i] == kMayCross ||
+           errors[i] > kResolvedError * (*high - *low))) {
         to_split->push_back(begin + i);
       }
     }
   }
   if (num_values_ > 1) {
-    const auto added = to_split->begin() + num_before;
+    int* const added = to_split->begin() + num_before;
     std::sort(added, to_split->end());
-    to_split->erase(std::unique(added, to_split->end()), to_split->end());
+    to_split->resize(std::unique(added, to_split->end()) - to_split->begin());
   }
 }
 
@@ -234,30 +272,33 @@ int LineSamples::NextMaximum(int i, Channel channel) const {
     const auto rises_to = [&](int k) {
       return is_above(values[k * stride], values[(k - 1) * stride]);
     };
-    while (i > 0 && i < count && !rises_to(i)) ++i;
-    while (i + 1 < count && rises_to(i + 1)) ++i;
-    return std::min(i, count);
+    const auto follow = [&](int k, bool rises) {
+      if (stride == 1) k = SkipSlope(values, k, count, channel.sign, rises);
+      while (k < count && rises_to(k) == rises) ++k;
+      return k;
+    };
+    if (i > 0) i = follow(i, false);
+    return i < count ? follow(i + 1, true) - 1 : count;
   };
   return channel.sign > 0 ? search(std::greater<>()) : search(std::less<>());
 }
 
 // Halves the intervals, and replaces their numbers by the new samples'.
-void LineSamples::Split(std::vector<int>* intervals) {
-  std::vector<double> middles;
-  middles.reserve(intervals->size());
+void LineSamples::Split(Intervals* intervals) {
+  Positions middles;
   for (const int i : *intervals) {
     middles.push_back((positions_[i] + positions_[i + 1]) / 2);
   }
-  std::vector<double> new_values;
+  Positions new_values;
   Sample(middles, &new_values);
 
   int end = size();
   positions_.resize(positions_.size() + middles.size());
   values_.resize(values_.size() + new_values.size());
   const int n = num_values_;
-  for (int k = static_cast<int>(middles.size()) - 1; k >= 0; --k) {
+  for (int k = middles.size() - 1; k >= 0; --k) {
     const int begin = (*intervals)[k] + 1;
-    const auto open_gap = [&](std::vector<double>* data, int stride) {
+    const auto open_gap = [&](Positions* data, int stride) {
       std::copy_backward(data->begin() + begin * stride,
                          data->begin() + end * stride,
                          data->begin() + (end + k + 1) * stride);

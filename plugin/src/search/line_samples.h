@@ -1,16 +1,18 @@
 #ifndef CERES_SIP_SEARCH_LINE_SAMPLES_H_
 #define CERES_SIP_SEARCH_LINE_SAMPLES_H_
 
-#include <vector>
-
 #include "numerics/random.h"
 #include "search/slice.h"
 
 namespace ceres_sip::internal {
 
+// The samples of a thorough search, and its first refinements, need no heap.
+inline constexpr int kUsualSamples = 1100;
+using Positions = SmallVector<double, kUsualSamples>;
+
 // count >= 2 ascending positions from -1 to 1. The inner ones are jittered, so
 // that no oscillation can pass for a smooth function by aliasing.
-std::vector<double> JitteredPositions(int count, Random* random);
+Positions JitteredPositions(int count, Random* random);
 
 // Samples of g along the segment middle + s * half, -1 <= s <= 1, which are
 // refined where a cubic through the neighbours fails to predict g.
@@ -21,14 +23,14 @@ class LineSamples {
     kEverywhere,     // Resolve all that is visible on the scale of g's range.
   };
 
-  // Takes five or more ascending positions s.
+  // Takes five or more ascending positions s, and refines them in place.
   LineSamples(Slice* slice, const Point& middle, const Point& half,
-              std::vector<double> positions);
+              Positions* positions);
 
   // Reports to the slice if more than max_size samples would be needed.
   void Refine(Scope scope, int max_size);
 
-  int size() const { return static_cast<int>(positions_.size()); }
+  int size() const { return positions_.size(); }
   double position(int i) const { return positions_[i]; }
   double value(int i, Channel channel) const {
     return channel.sign * values_[i * num_values_ + channel.component];
@@ -38,18 +40,21 @@ class LineSamples {
   int NextMaximum(int i, Channel channel) const;
 
  private:
-  void Sample(const std::vector<double>& positions,
-              std::vector<double>* values);
-  void Examine(Scope scope, int first, int last, std::vector<int>* to_split);
-  void Split(std::vector<int>* intervals);
+  // Intervals examined at a time. Their differences stay in the cache.
+  static constexpr int kStretch = 128;
+  using Intervals = SmallVector<int, kStretch>;
+
+  void Sample(const Positions& positions, Positions* values);
+  void Examine(Scope scope, int first, int last, Intervals* to_split);
+  void Split(Intervals* intervals);
 
   Slice* slice_;
   Point middle_;
   Point half_;
   int num_values_;
-  std::vector<double> positions_;
-  std::vector<double> values_;
-  Vector scratch_;
+  Positions& positions_;
+  Positions values_;
+  Positions scratch_;
 };
 
 }  // namespace ceres_sip::internal

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <mutex>
 
+#include "numerics/kernels.h"
 #include "numerics/parallel_for.h"
 
 namespace ceres_sip::internal {
@@ -121,10 +122,10 @@ void Slice::Sample(const double* points, int count, double* values) {
     std::fill(values, end, kNaN);
     return;
   }
-  const Eigen::Map<const Eigen::ArrayXd> all(values, end - values);
-  const double highest = std::max(highest_, all.maxCoeff());
-  double lowest = all.minCoeff();
+  auto [lowest, highest] = FindExtremes(values, end - values);
+  highest = std::max(highest_, highest);
   if (lowest <= -kLargestRange) {
+    const Eigen::Map<const Eigen::ArrayXd> all(values, end - values);
     lowest = (all > -kLargestRange).select(all, 0.0).minCoeff();
   }
   range_ = std::max({range_, highest, -lowest});

@@ -83,7 +83,7 @@ class Slice {
   double range_ = 0.0;
   double highest_ = -kInfinity;
   int num_unclocked_ = 0;
-  Vector scratch_;
+  SmallVector<double, kFewValues> scratch_;
 };
 
 }  // namespace ceres_sip::internal

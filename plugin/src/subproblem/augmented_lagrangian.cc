@@ -282,7 +282,8 @@ class AugmentedLagrangian final : public SubproblemSolver {
         program_.IsLeastSquares()
             ? kInfinity
             : kLengthPerReach * limits.radius * model_.scales().units.norm();
-    Vector multipliers = model_.Multipliers(*cuts);
+    Vector multipliers;
+    model_.GetMultipliers(*cuts, &multipliers);
     double error = Error(multipliers);
     const double goal = std::max(1.0, limits.gap_slack * error);
     stiffness_ = std::max(kMinStiffness, stiffness_ / kStiffening);

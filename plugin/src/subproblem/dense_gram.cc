@@ -88,7 +88,8 @@ bool DenseGram::Linearize(double* cost, Vector* gradient) {
 
 // To the upper triangle only.
 void DenseGram::AddBatch() {
-  Vector products(n_);
+  SmallMatrix<Vector> storage;
+  auto products = storage.resize(n_);
   for (int j = 0; j < n_; ++j) {
     MultiplyTransposed(batch_.data(), batch_.rows(), j + 1, &batch_(0, j),
                        products.data());

@@ -70,11 +70,6 @@ bool LocalModel::IsAffine() const {
          AreAffine(program_->constraints());
 }
 
-bool LocalModel::IsCostCurved() const {
-  return !program_->residuals().blocks().empty() ||
-         !AreAffine(program_->objectives());
-}
-
 void LocalModel::NoteCost(double cost) {
   largest_cost_ = std::max(largest_cost_, std::abs(cost));
 }
@@ -93,10 +88,10 @@ bool LocalModel::Prepare(std::vector<Cut>* cuts) {
       !LinearizeRows(cuts, false)) {
     return false;
   }
-  Vector limits = Vector::Constant(variables_.tangent_size(), kInfinity);
+  Vector& limits = scratch_.setConstant(variables_.tangent_size(), kInfinity);
   FindScales(variables_, slopes_, *cuts, rows(), limits, &scales_);
   FindAffineTerms(*cuts);
-  limits = UnitLimits(*cuts);
+  LimitUnits(*cuts, &limits);
   if ((limits.array() < scales_.units.array()).any()) {
     FindScales(variables_, slopes_, *cuts, rows(), limits, &scales_);
   }
@@ -147,9 +142,8 @@ void LocalModel::Reanchor(std::vector<Cut>* cuts) {
 }
 
 bool LocalModel::LinearizeResiduals() {
-  if (residual_x_.size() > 0 &&
-      (program_->residuals().blocks().empty() ||
-       program_->HaveSameParameters(variables_.Get(), residual_x_))) {
+  if (residual_x_.size() > 0 && (program_->residuals().blocks().empty() ||
+                                 program_->HasParametersOf(residual_x_))) {
     return true;
   }
   residual_x_.resize(0);
@@ -172,7 +166,7 @@ bool LocalModel::LinearizeResiduals() {
 //
 //   gradient . p + p' J'J p / 2.
 bool LocalModel::ExtrapolateResiduals(const Vector& p) {
-  Vector change;
+  Vector& change = scratch_;
   double cost = 0.0;
   if (program_->residuals().blocks().empty() || are_residuals_curved_ ||
       variables_.has_manifolds() || residual_x_.size() == 0 ||
@@ -190,7 +184,7 @@ bool LocalModel::ExtrapolateResiduals(const Vector& p) {
   if (!(std::abs(cost - predicted) <= noise)) return false;
   slopes_.residual_cost = cost;
   residual_gradient_ += change;
-  residual_x_ = variables_.Get();
+  variables_.Get(&residual_x_);
   return is_residual_gradient_extrapolated_ = true;
 }
 
@@ -349,12 +343,12 @@ void LocalModel::GetValues(Vector* values) const {
   for (int i = 0; i < values->size(); ++i) (*values)[i] = rows()[i].value;
 }
 
-Vector LocalModel::Multipliers(const std::vector<Cut>& cuts) const {
-  Vector multipliers(cuts.size() + bounds_.size());
+void LocalModel::GetMultipliers(const std::vector<Cut>& cuts,
+                                Vector* multipliers) const {
+  multipliers->resize(static_cast<Eigen::Index>(cuts.size() + bounds_.size()));
   int i = 0;
-  for (const Cut& cut : cuts) multipliers[i++] = cut.multiplier;
-  multipliers.tail(bound_multipliers_.size()) = bound_multipliers_;
-  return multipliers;
+  for (const Cut& cut : cuts) (*multipliers)[i++] = cut.multiplier;
+  multipliers->tail(bound_multipliers_.size()) = bound_multipliers_;
 }
 
 void LocalModel::StoreMultipliers(const Vector& multipliers,

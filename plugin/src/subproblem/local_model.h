@@ -41,7 +41,7 @@ class LocalModel {
   bool are_residuals_curved() const { return are_residuals_curved_; }
   // No objective or constraint term has been seen to bend in x.
   bool IsAffine() const;
-  bool IsCostCurved() const;
+
   // The last step has shown the model to be the program itself.
   bool IsQuadraticProgram() const {
     return IsAffine() && (is_residual_gradient_extrapolated_ ||
@@ -80,7 +80,7 @@ class LocalModel {
     return values;
   }
   void GetValues(Vector* values) const;
-  Vector Multipliers(const std::vector<Cut>& cuts) const;
+  void GetMultipliers(const std::vector<Cut>& cuts, Vector* multipliers) const;
   void StoreMultipliers(const Vector& multipliers, std::vector<Cut>* cuts);
 
   // The gap that the optimality tolerance accepts here.
@@ -115,7 +115,7 @@ class LocalModel {
   void DescribeRows(const std::vector<Cut>& cuts);
   // In model_probes.cc.
   void FindAffineTerms(const std::vector<Cut>& cuts);
-  Vector UnitLimits(const std::vector<Cut>& cuts);
+  void LimitUnits(const std::vector<Cut>& cuts, Vector* result);
   // In allowed_gap.cc, as are the public noises and gaps.
   double HiddenNoise() const;
   double ResidualNoise() const;
@@ -140,6 +140,7 @@ class LocalModel {
   Vector residual_x_;  // Where the residuals were last linearised.
   Vector residual_gradient_;
   bool is_residual_gradient_extrapolated_ = false;
+  Vector scratch_;
   CostSlopes slopes_;
   QuadraticModel quadratic_;
   Scales scales_;

@@ -23,7 +23,7 @@ constexpr int kNumProbedCuts = 3;
 
 // An affine term needs no Hessian, and its cuts are evaluated once.
 void LocalModel::FindAffineTerms(const std::vector<Cut>& cuts) {
-  std::vector<const Cut*> probed;
+  SmallVector<const Cut*, 2 * kNumProbedCuts> probed;
   if (!std::exchange(are_objectives_classified_, true)) {
     for (const Cut& objective : objectives_) probed.push_back(&objective);
   }
@@ -72,8 +72,8 @@ void LocalModel::FindAffineTerms(const std::vector<Cut>& cuts) {
 }
 
 // Where a slope happens to vanish, the bounds or the curvature set the unit.
-Vector LocalModel::UnitLimits(const std::vector<Cut>& cuts) {
-  Vector limits = Vector::Constant(variables_.tangent_size(), kInfinity);
+void LocalModel::LimitUnits(const std::vector<Cut>& cuts, Vector* result) {
+  Vector& limits = *result;
   for (const Bound& bound : bounds_) {
     const VariableBlock& block = variables_.block(bound.block);
     const double width = variables_.upper()[bound.coordinate] -
@@ -81,7 +81,7 @@ Vector LocalModel::UnitLimits(const std::vector<Cut>& cuts) {
     if (block.manifold != nullptr || width == 0.0) continue;
     limits[block.offset + bound.coordinate - block.ambient_offset] = width;
   }
-  if (is_sparse_ || AreAffine(program_->constraints())) return limits;
+  if (is_sparse_ || AreAffine(program_->constraints())) return;
 
   const double one = 1.0;
   std::vector<CurvedFunction> functions;
@@ -104,7 +104,6 @@ Vector LocalModel::UnitLimits(const std::vector<Cut>& cuts) {
       limits[global] = std::min(limits[global], std::sqrt(scales[k] / bend));
     });
   }
-  return limits;
 }
 
 }  // namespace ceres_sip::internal

@@ -24,25 +24,25 @@ constexpr double kMaxUnit = 1e60;
 struct TermSlopes {
   Term* term;
   double* steepest;
-  double force = 0.0;  // The sum of the multipliers.
+  double force;  // The sum of the multipliers.
 };
+using AllSlopes = SmallVector<TermSlopes, kFewValues>;
 
-std::vector<TermSlopes> MeasureTerms(const std::vector<Cut>& cuts,
-                                     const std::vector<Row>& rows,
-                                     Vector* storage) {
+AllSlopes MeasureTerms(const std::vector<Cut>& cuts,
+                       const std::vector<Row>& rows,
+                       SmallMatrix<Vector>* storage) {
   Eigen::Index total = 0;
-  std::size_t num_terms = 0;
+
   ForEachTerm(cuts, [&](int first, int /*count*/) {
     total += rows[first].derivatives.cols();
-    ++num_terms;
   });
-  double* next = storage->setZero(total).data();
-  std::vector<TermSlopes> result;
-  result.reserve(num_terms);
+  double* next = storage->resize(total).setZero().data();
+  AllSlopes result;
   ForEachTerm(cuts, [&](int first, int count) {
     Term* term = cuts[first].term;
     const Eigen::Index size = rows[first].derivatives.cols();
-    TermSlopes& slopes = result.emplace_back(TermSlopes{term, next});
+    result.push_back({term, next, 0.0});
+    TermSlopes& slopes = result.back();
     Eigen::Map<Vector> steepest(std::exchange(next, next + size), size);
     term->scale = term->range;
     for (int i = first; i < first + count; ++i) {
@@ -88,12 +88,13 @@ void FindScales(const Variables& variables, const CostSlopes& slopes,
   Scales& scales = *result;
   scales.units.resize(n);
   FindSizes(variables, &scales.sizes);
-  Vector storage;
-  const std::vector<TermSlopes> terms = MeasureTerms(cuts, rows, &storage);
+  SmallMatrix<Vector> storage;
+  const AllSlopes terms = MeasureTerms(cuts, rows, &storage);
   const auto prices = slopes.objective_gradient.cwiseAbs();
 
   Vector& shortest = scales.units.setConstant(kInfinity);
-  Eigen::ArrayX3d sums(n, 3);
+  SmallMatrix<Eigen::ArrayX3d, 3 * kFewVariables> columns;
+  auto sums = columns.resize(n, 3);
   auto changes = sums.col(0);
   auto rates = sums.col(1);
   changes = (prices.array() > 0.0).cast<double>() * std::abs(slopes.cost);

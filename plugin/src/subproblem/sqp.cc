@@ -55,7 +55,7 @@ class Sqp final : public SubproblemSolver {
     cuts_ = cuts;
     if (!model_.Prepare(cuts)) return {kRefused, kUndefinedDerivatives};
     variables_.Get(&x_);
-    multipliers_ = model_.Multipliers(*cuts);
+    model_.GetMultipliers(*cuts, &multipliers_);
     merit_.Reset();
     travelled_.setZero(variables_.tangent_size());
     damping_.Reset();
