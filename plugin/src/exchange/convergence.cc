@@ -87,11 +87,44 @@ void ExchangeLoop::StopIfConverged() {
   EndHere(CONVERGENCE, DescribeConvergence(iterate_, optimality_, options_));
 }
 
+// A round that promises to be the last begins with the thorough search. If that
+// finds no fault, a regular one would add nothing. A wrong guess is dear, so
+// there is only one.
+std::optional<Iterate> ExchangeLoop::SearchAhead() {
+  objection_.reset();
+  if (has_searched_ahead_ || method_ != ADAPTIVE_REFINED_EXCHANGE ||
+      status_ != SubproblemSolver::kSolved || model_.is_sparse() ||
+      !working_set_.HaveModelsComeTrue()) {
+    return std::nullopt;
+  }
+  has_searched_ahead_ = true;
+  Iterate checked = Survey(true);
+  bool is_clean = checked.is_defined() &&
+                  checked.status == SearchStatus::kComplete &&
+                  margins_.IsWithin(checked);
+  is_clean =
+      is_clean && (program_.levels() - checked.promised_levels).sum() <=
+                      options_.optimality_tolerance * std::abs(checked.cost);
+  if (is_clean) return checked;
+  program_.levels() = checked.promised_levels;
+  objection_ = std::move(checked);
+  return std::nullopt;
+}
+
+// A fault that was found at this point stands, whatever other samples would
+// say.
+Iterate ExchangeLoop::SearchThoroughly() {
+  std::optional<Iterate> known = std::exchange(objection_, std::nullopt);
+  if (!known || !program_.HasParametersOf(known->x)) return Survey(true);
+  program_.levels() = known->x.tail(program_.levels().size());
+  return std::move(*known);
+}
+
 // An optimal iterate must survive a thorough search at other points, and then
 // strictness and the proofs, if they were asked for.
 bool ExchangeLoop::Confirm() {
   const auto survives_search = [&] {
-    Iterate checked = Survey(true);
+    Iterate checked = SearchThoroughly();
     if (!checked.is_defined()) {
       if (checked.status == SearchStatus::kUndefined) {
         ReactToHiddenFault(checked);
@@ -117,7 +150,7 @@ bool ExchangeLoop::Confirm() {
     progress_.Note(iterate_, margins_.IsFeasible(iterate_), 0.0, active_);
     return false;
   };
-  if (!survives_search()) return false;
+  if (!iterate_.is_thorough && !survives_search()) return false;
   if (sufficient_level_) return true;
   if (margins_.TightenAgainstNoise(iterate_)) {
     progress_.Restart();

@@ -173,8 +173,10 @@ void ExchangeLoop::Adopt(Iterate iterate) {
 
 // False if the solve stays at the last iterate, with more cuts.
 bool ExchangeLoop::SearchNewPoint() {
+  std::optional<Iterate> ahead = SearchAhead();
   // A long step inflates g, next to which a violation is easily overlooked.
-  Iterate trial = Survey(status_ == SubproblemSolver::kRanAway);
+  Iterate trial =
+      ahead ? std::move(*ahead) : Survey(status_ == SubproblemSolver::kRanAway);
   step_norm_ = 0.0;
   if (trial.status == SearchStatus::kOutOfTime ||
       ((!trial.is_defined() || IsWild(trial)) && !Retreat(&trial)) ||
@@ -278,7 +280,7 @@ Outcome ExchangeLoop::Finish() {
   // Whatever the ending, the violation reported is the best that can be known.
   const auto search_again = [&] {
     active_ = outcome.active;
-    Iterate checked = Survey(true);
+    Iterate checked = SearchThoroughly();
     if (checked.is_defined()) last = std::move(checked);
   };
   if (!last.is_thorough && last.status == SearchStatus::kComplete &&

@@ -62,6 +62,8 @@ class ExchangeLoop {
   void StopIfConverged();
   bool HasStalled() const;
   bool IsWorthTesting() const;
+  std::optional<Iterate> SearchAhead();
+  Iterate SearchThoroughly();
   bool Confirm();
   void RememberOverlookedPeaks(const Iterate& checked);
   void DropModelsIfSlow();
@@ -98,6 +100,9 @@ class ExchangeLoop {
   Progress progress_;
 
   Iterate iterate_;
+  // A thorough search at the iterate that was made ahead, and found fault.
+  std::optional<Iterate> objection_;
+  bool has_searched_ahead_ = false;
   std::vector<Cut> active_;  // The subproblem's active cuts, made plain.
   SubproblemSolver::Status status_ = SubproblemSolver::kSolved;
   Optimality optimality_;

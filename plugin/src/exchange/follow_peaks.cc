@@ -72,7 +72,7 @@ WorkingSet::Site* WorkingSet::Retire(Cut* cut) {
     cut->t = evaluator_.Stepped(*cut).t;
     cut->expansion.value = kNaN;
   }
-  cut->model = nullptr;
+  const auto model = std::exchange(cut->model, nullptr);
   cut->num_idle_rounds = is_active ? 0 : cut->num_idle_rounds + 1;
 
   const Point y = cut->term->domain->ToChart(cut->t);
@@ -85,7 +85,9 @@ WorkingSet::Site* WorkingSet::Retire(Cut* cut) {
     least = square;
     nearest = &site;
   }
-  if (nearest != nullptr && is_active) nearest->Load(y, cut->multiplier);
+  if (nearest == nullptr) return nullptr;
+  if (is_active) nearest->Load(y, cut->multiplier);
+  if (model) nearest->precursor = {model->y()[0], &cut->expansion};
   return nearest;
 }
 
@@ -101,14 +103,14 @@ void WorkingSet::PlaceModel(Site* site) {
   if (site->is_surrounded && may_drop_ && !program_.IsCostCurved()) {
     const Point mean = site->y + site->moment / site->load;
     Cut ahead(cut.term, cut.channel, cut.term->domain->ToIndex(mean));
-    evaluator_.Refine(&ahead, site->width);
+    evaluator_.Refine(&ahead, site->width, site->precursor);
     if (ahead.model) {
       cut = std::move(ahead);
       site->y = mean;
       return;
     }
   }
-  evaluator_.Refine(&cut, site->width);
+  evaluator_.Refine(&cut, site->width, site->precursor);
 }
 
 // Gives an old cut's multiplier to its site's model. True if that model is near
@@ -132,6 +134,30 @@ bool WorkingSet::HandOver(Cut* cut, Site* site) const {
 bool WorkingSet::IsFarSide(const Cut& cut) {
   return cut.num_idle_rounds > 0 && CutEvaluator::IsLinear(cut) &&
          evaluator_.LinearValue(cut) < -program_.LevelOf(*cut.term);
+}
+
+bool WorkingSet::HaveModelsComeTrue() {
+  evaluator_.Reset();
+  bool has_models = false;
+  for (const Cut& cut : cuts_) {
+    const Term& term = *cut.term;
+    if (cut.multiplier == 0.0 || term.domain->dimension() == 0) continue;
+    if (!cut.model) {
+      const bool is_at_corner =
+          term.domain->ToChart(cut.t).cwiseAbs().minCoeff() >=
+          1.0 - term.domain->resolution();
+      if (is_at_corner) continue;
+      return false;
+    }
+    has_models = true;
+    const double level = program_.LevelOf(term);
+    const double miss = evaluator_.ValueAt(cut, evaluator_.Stepped(cut).t) +
+                        term.margin - level;
+    if (!(std::abs(miss) <=
+          term.tolerance + options_.optimality_tolerance * level / 2))
+      return false;
+  }
+  return has_models;
 }
 
 WorkingSet::Site::Site(Term* term, const Peak& peak)

@@ -173,8 +173,7 @@ void Surveyor::Revisit(int number, TermEvaluator* evaluator,
         });
     if (std::none_of(peaks.begin(), lower, [&](const Peak& p) {
           return p.channel == peak.channel &&
-                 (domain.ToChart(p.t) - domain.ToChart(peak.t)).norm() <=
-                     p.width;
+                 domain.Distance(p.t, peak.t) <= p.width;
         })) {
       peaks.insert(lower, peak);
     }

@@ -35,6 +35,10 @@ class WorkingSet {
   // Those with a multiplier, bare.
   void GetActiveCuts(std::vector<Cut>* active);
 
+  // Whether g is, to within the tolerances, at its limit where the active cuts'
+  // models put the peaks, and the other active cuts have nowhere to go.
+  bool HaveModelsComeTrue();
+
   // The violated peaks of a point that was not accepted, as plain cuts.
   void AddViolations(const Iterate& iterate);
   void Add(const std::vector<Cut>& cuts);
@@ -63,6 +67,7 @@ class WorkingSet {
     Cut cut;
     Point y;
     double width;
+    CutEvaluator::Precursor precursor{};
     double load = 0.0;           // The sum of their multipliers,
     Point moment;                // and of their moments about y.
     bool is_surrounded = false;  // They lie on opposite sides of y.

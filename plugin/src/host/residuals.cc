@@ -77,32 +77,32 @@ void Residuals::Read(const ceres::Problem& host, Variables* variables) {
     Block block{host.GetCostFunctionForResidualBlock(id),
                 host.GetLossFunctionForResidualBlock(id),
                 static_cast<int>(parameters_.size()),
-                static_cast<int>(variables_.size()), 0};
+                static_cast<int>(variables_.size()),
+                0,
+                0};
     host.GetParameterBlocksForResidualBlock(id, &parameters);
     for (std::size_t i = 0; i < parameters.size(); ++i) {
-      const int number = variables->Add(
-          parameters[i], block.function->parameter_block_sizes()[i]);
+      const int size = block.function->parameter_block_sizes()[i];
+      const int number = variables->Add(parameters[i], size);
       parameters_.push_back(parameters[i]);
       is_variable_.push_back(static_cast<char>(number >= 0));
       if (number < 0) continue;
       variables_.push_back(number);
       ++block.num_variables;
+      block.num_columns += size;
     }
     blocks_.push_back(block);
   }
 }
 
-bool Residuals::Evaluate(const Block& block, bool with_jacobian,
-                         Evaluation* result) const {
-  if (!with_jacobian) return Call(block, parameters(block), nullptr, result);
+EIGEN_ALWAYS_INLINE bool Residuals::Differentiate(const Block& block,
+                                                  Evaluation* result) const {
   const int rows = block.function->num_residuals();
   const auto& sizes = block.function->parameter_block_sizes();
   const char* is_variable = is_variable_.data() + block.first_parameter;
-  int columns = 0;
-  for (std::size_t i = 0; i < sizes.size(); ++i) {
-    if (is_variable[i] != 0) columns += sizes[i];
-  }
-  result->jacobian.resize(rows, columns);
+  const int columns = block.num_columns;
+  if (result->jacobian.rows() != rows || result->jacobian.cols() != columns)
+    result->jacobian.resize(rows, columns);
   // One row, or one block, lies in the Jacobian as the function writes it.
   const bool is_in_place = rows == 1 || block.num_variables == 1;
   if (!is_in_place) result->storage.resize(rows * columns);
@@ -124,9 +124,11 @@ bool Residuals::Evaluate(const Block& block, bool with_jacobian,
       for (int j = 0; j < sizes[i]; ++j) *to++ = from[j];
     }
   }
-  // 0 times what is not finite is NaN.
-  return (0.0 * result->jacobian).sum() == 0.0 && result->rho[1] >= 0.0 &&
-         std::isfinite(result->rho[1]);
+  return result->rho[1] >= 0.0 && std::isfinite(result->rho[1]);
+}
+
+bool Residuals::Evaluate(const Block& block, Evaluation* result) const {
+  return Differentiate(block, result) && result->jacobian.allFinite();
 }
 
 bool Residuals::Cost(double* cost) const {
@@ -163,8 +165,11 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
   Evaluation evaluation;
   RowMatrix& jacobian = evaluation.jacobian;
   *cost = 0.0;
-  return AllOf(blocks_, [&](const Block& block) {
-    if (!Evaluate(block, block.num_variables > 0, &evaluation)) return false;
+  const bool is_defined = AllOf(blocks_, [&](const Block& block) {
+    if (!(block.num_variables > 0
+              ? Differentiate(block, &evaluation)
+              : Call(block, parameters(block), nullptr, &evaluation)))
+      return false;
     *cost += evaluation.rho[0] / 2;
     if (block.num_variables == 0) return true;
     const Support blocks = support(block);
@@ -191,6 +196,8 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
     sink(blocks, jacobian);
     return true;
   });
+  // An entry of a Jacobian that is not finite shows here, even with weight 0.
+  return is_defined && gradient->allFinite();
 }
 
 }  // namespace ceres_sip::internal

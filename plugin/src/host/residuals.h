@@ -22,6 +22,7 @@ class Residuals {
     int first_parameter;
     int first_variable;
     int num_variables;
+    int num_columns;  // The sizes of its variables, summed.
   };
 
   // One block at one point. Its cost is rho(|residuals|^2) / 2.
@@ -53,8 +54,7 @@ class Residuals {
 
   // These fail where a cost function does, or yields what is not finite.
 
-  bool Evaluate(const Block& block, bool with_jacobian,
-                Evaluation* result) const;
+  bool Evaluate(const Block& block, Evaluation* result) const;
   bool Cost(double* cost) const;
 
   // Hands sqrt(rho') J of each block, in tangent coordinates, to the sink, and
@@ -64,6 +64,9 @@ class Residuals {
                  Vector* gradient) const;
 
  private:
+  // As Evaluate, but the Jacobian may not be finite.
+  bool Differentiate(const Block& block, Evaluation* result) const;
+
   std::vector<Block> blocks_;
   std::vector<double*> parameters_;
   std::vector<char> is_variable_;  // By position in parameters_.

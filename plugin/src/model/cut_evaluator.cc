@@ -19,6 +19,11 @@ constexpr double kMinBend = 1e-7;
 // A smooth peak rises by its model's gain to within this share. A kink falls.
 constexpr double kGainError = 0.5;
 
+// In widths of a peak. A longer secant would slow the convergence, and a
+// shorter one would be noisier than a probe.
+constexpr double kMaxSecant = 0.02;
+constexpr double kMinSecant = 1e-5;
+
 }  // namespace
 
 void CutEvaluator::Bind(const Term& term, double const* const* parameters,
@@ -71,6 +76,11 @@ bool CutEvaluator::Value(const Cut& cut, double* value) {
 }
 
 bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
+  return ExpandAtPoint(cut) && (!cut->model || DifferenceSlope(cut, hessian));
+}
+
+// All but the slope's gradients.
+bool CutEvaluator::ExpandAtPoint(Cut* cut) {
   Select(*cut->term);
   Expansion& result = cut->expansion;
   const int component = cut->channel.component;
@@ -90,15 +100,18 @@ bool CutEvaluator::Expand(Cut* cut, Square* hessian) {
     gradient[c] = sign * row[c];
   }
   result.is_extrapolated = false;
-  const double value = sign * evaluator_.values()[component];
-  if (cut->model && !ExpandSlope(cut, hessian)) return false;
-  result.value = value;
+  result.value = sign * evaluator_.values()[component];
+  if (!cut->model) return true;
+  result.slope.resize(k);
+  ForEachAxis(k, [&](int i) {
+    result.slope[i] = sign * evaluator_.slopes()(component, i);
+  });
   return true;
 }
 
 // Jets do not nest, so grad_x d is a difference in y of grad_x g. Its error
 // enters ghat's gradient multiplied by the step, which is 0 at a solution.
-bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
+bool CutEvaluator::DifferenceSlope(Cut* cut, Square* hessian) {
   Expansion& result = cut->expansion;
   const int component = cut->channel.component;
   const double sign = cut->channel.sign;
@@ -107,8 +120,7 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
   const auto slope = [&](int i) {
     return sign * evaluator_.slopes()(component, i);
   };
-  result.slope.resize(k);
-  ForEachAxis(k, [&](int i) { result.slope[i] = slope(i); });
+
   if (hessian != nullptr) hessian->resize(k, k);
   const Probes probes(*term_, cut->model->y(), cut->model->width());
   const double* const gradient = result.gradient().data();
@@ -116,6 +128,7 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
     if (!evaluator_.Evaluate(probes.t.col(j), hessian != nullptr
                                                   ? TermEvaluator::kBoth
                                                   : TermEvaluator::kJacobian)) {
+      result.value = kNaN;
       return false;
     }
     const double* const row = evaluator_.jacobian().data() + component * n;
@@ -133,6 +146,37 @@ bool CutEvaluator::ExpandSlope(Cut* cut, Square* hessian) {
       });
     }
   }
+  return true;
+}
+
+// For an affine term on a line, a model a step h away can stand in for the
+// probe, which halves the Jacobians. With 0 marking its values, at this x,
+//
+//   grad_x d = 2 (grad_x g - grad_x g0) / h - grad_x d0 + O(h^2)
+//   hessian  = (d - d0) / h + O(h).
+//
+// False if there is no such model.
+bool CutEvaluator::InterpolateSlope(const Precursor& precursor, Cut* cut,
+                                    Square* hessian) {
+  const Point& y = cut->model->y();
+  if (precursor.expansion == nullptr || y.size() != 1 || !term_->is_affine ||
+      !term_->function->has_exact_derivatives()) {
+    return false;
+  }
+  const double h = y[0] - precursor.y;
+  const double width = cut->model->width();
+  if (std::abs(h) > kMaxSecant * width ||
+      std::abs(h) < std::max(kMinSecant * width,
+                             std::sqrt(term_->domain->resolution()))) {
+    return false;
+  }
+  const Expansion& before = *precursor.expansion;
+  Expansion& result = cut->expansion;
+  result.slope_gradients().col(0) =
+      (2 / h) * (result.gradient() - before.gradient()) -
+      before.slope_gradients().col(0);
+  const double old_slope = before.slope[0] + Follow(before, 2).change;
+  hessian->setConstant(1, 1, (result.slope[0] - old_slope) / h);
   return true;
 }
 
@@ -215,14 +259,16 @@ Cut CutEvaluator::Stepped(const Cut& cut) {
   return stepped;
 }
 
-void CutEvaluator::Refine(Cut* cut, double width) {
+void CutEvaluator::Refine(Cut* cut, double width, Precursor precursor) {
   const Term& term = *cut->term;
   if (term.domain->dimension() == 0) return;
   const auto model = std::make_shared<RefinedModel>(term, cut->t, width);
   cut->model = model;
   Square hessian;
   const Expansion& known = cut->expansion;
-  if (Expand(cut, &hessian) &&
+  if (ExpandAtPoint(cut) &&
+      (InterpolateSlope(precursor, cut, &hessian) ||
+       DifferenceSlope(cut, &hessian)) &&
       model->Measure(known.slope, hessian, kMinBend * term.range)) {
     const double gain = model->Maximize(known.slope).gain;
     if (gain <= term.noise()) return;

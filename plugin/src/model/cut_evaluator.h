@@ -60,8 +60,13 @@ class CutEvaluator {
   // The bare cut at the maximiser of a cut's model.
   Cut Stepped(const Cut& cut);
 
+  // Where a peak had its model a round ago, and that cut's derivatives.
+  struct Precursor {
+    double y;
+    const Expansion* expansion;
+  };
   // Gives a plain cut at a peak its measured model, if that predicts g.
-  void Refine(Cut* cut, double width);
+  void Refine(Cut* cut, double width, Precursor precursor = {0.0, nullptr});
 
   // g alone at any t, with the channel's sign. NaN where it is undefined.
   double ValueAt(const Cut& cut, const Point& t);
@@ -74,13 +79,18 @@ class CutEvaluator {
   // Along a column of the cut's expansion, from its point to this one.
   AffineChange Follow(const Cut& cut, int column) {
     Select(*cut.term);
-    const double* const at = cut.expansion.columns.data();
+    return Follow(cut.expansion, column);
+  }
+  AffineChange Follow(const Expansion& known, int column) const {
+    const double* const at = known.columns.data();
     return ChangeAlong(at + column * x_.rows(), at, x_.data(), x_.rows());
   }
   bool IsKnown(const Cut& cut) const;
   static int NumBends(const Cut& cut);
   bool LinearizeInto(Cut* cut, double* value, double* derivatives);
-  bool ExpandSlope(Cut* cut, Square* hessian);
+  bool ExpandAtPoint(Cut* cut);
+  bool DifferenceSlope(Cut* cut, Square* hessian);
+  bool InterpolateSlope(const Precursor& precursor, Cut* cut, Square* hessian);
   bool ValueAndSlope(const Cut& cut, double* value, Point* slope);
 
   const Program& program_;

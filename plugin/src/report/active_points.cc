@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "model/cut_evaluator.h"
 
@@ -18,19 +19,18 @@ constexpr double kMaxDip = 1e-6;
 constexpr double kNoiseShare = 1e-9;
 constexpr double kStrayShare = 1e-3;
 
-bool Precedes(const Cut& a, const Cut& b) {
-  if (a.term != b.term) return a.term < b.term;
-  if (a.channel.component != b.channel.component) {
-    return a.channel.component < b.channel.component;
+// Among the cuts of one term. Equal ones keep their order.
+bool Precedes(const Cut* a, const Cut* b) {
+  if (a->channel.component != b->channel.component) {
+    return a->channel.component < b->channel.component;
   }
-  return std::lexicographical_compare(a.t.begin(), a.t.end(), b.t.begin(),
-                                      b.t.end());
+  const auto [u, v] = std::mismatch(a->t.begin(), a->t.end(), b->t.begin());
+  return u == a->t.end() ? a < b : *u < *v;
 }
 
 bool ShareAPeak(const Cut& a, const Cut& b, CutEvaluator* evaluator) {
-  const Domain& domain = *a.term->domain;
   if (!(a.channel == b.channel) ||
-      (domain.ToChart(a.t) - domain.ToChart(b.t)).norm() > kMaxPeakWidth) {
+      a.term->domain->Distance(a.t, b.t) > kMaxPeakWidth) {
     return false;
   }
   return evaluator->ValueAt(a, (a.t + b.t) / 2) >=
@@ -41,23 +41,27 @@ bool ShareAPeak(const Cut& a, const Cut& b, CutEvaluator* evaluator) {
 }  // namespace
 
 std::vector<Cut> DistinctPoints(const Program& program,
-                                std::vector<Cut> active) {
+                                const std::vector<Cut>& active) {
   CutEvaluator evaluator(program);
   std::vector<Cut> points;
   points.reserve(active.size());
-  std::stable_sort(active.begin(), active.end(), Precedes);
+  SmallVector<const Cut*, kFewVariables> sorted;
   ForEachTerm(active, [&](int first, int count) {
     const Term& term = *active[first].term;
-    if (!term.is_indexed()) {
-      points.insert(points.end(), &active[first], &active[first] + count);
-      return;
-    }
-    const Cut& strongest = *std::max_element(
-        &active[first], &active[first] + count,
-        [](const Cut& a, const Cut& b) { return a.multiplier < b.multiplier; });
+    sorted.resize(count);
+    std::iota(sorted.begin(), sorted.end(), &active[first]);
+    std::sort(sorted.begin(), sorted.end(), Precedes);
+    const Cut& strongest = **std::max_element(
+        sorted.begin(), sorted.end(), [](const Cut* a, const Cut* b) {
+          return a->multiplier < b->multiplier;
+        });
     const std::size_t begin = points.size();
-    for (int i = first; i < first + count; ++i) {
-      const Cut& cut = active[i];
+    for (const Cut* next : sorted) {
+      const Cut& cut = *next;
+      if (!term.is_indexed()) {
+        points.push_back(cut);
+        continue;
+      }
       const double share = cut.multiplier / strongest.multiplier;
       if (share < kNoiseShare ||
           (share < kStrayShare &&

@@ -8,11 +8,12 @@
 
 namespace ceres_sip::internal {
 
-// One cut for each place where the active cuts bind at the current point,
-// ordered by term, component and t. Cuts on one peak are merged at their centre
-// of force, and those whose multiplier is noise are left out.
+// One cut for each place where the active cuts, which are in the order of their
+// terms, bind at the current point, ordered by term, component and t. Cuts on
+// one peak are merged at their centre of force, and those whose multiplier is
+// noise are left out.
 std::vector<Cut> DistinctPoints(const Program& program,
-                                std::vector<Cut> active);
+                                const std::vector<Cut>& active);
 
 }  // namespace ceres_sip::internal
 

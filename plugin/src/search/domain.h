@@ -72,6 +72,13 @@ class Domain {
     return y;
   }
 
+  // Between two t, measured in y.
+  double Distance(const Point& a, const Point& b) const {
+    return interval_
+               ? std::abs(interval_->ToChart(a[0]) - interval_->ToChart(b[0]))
+               : (ToChart(a) - ToChart(b)).norm();
+  }
+
   // The rest is in y.
 
   Point Project(const Point& y) const;

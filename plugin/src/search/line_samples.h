@@ -41,7 +41,7 @@ class LineSamples {
 
  private:
   // Intervals examined at a time. Their differences stay in the cache.
-  static constexpr int kStretch = 128;
+  static constexpr int kStretch = 256;
   using Intervals = SmallVector<int, kStretch>;
 
   void Sample(const Positions& positions, Positions* values);

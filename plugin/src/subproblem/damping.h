@@ -32,10 +32,10 @@ class Damping {
   void Reset() {
     const Program& program = model_.program();
     const bool has_residuals = !program.residuals().blocks().empty();
-    const double first = has_residuals && AreAffine(program.objectives())
+    const double first = model_.SeemsQuadraticProgram() ? kSmall
+                         : has_residuals && AreAffine(program.objectives())
                              ? kLeastSquares
-                         : !has_residuals && model_.IsAffine() ? kSmall
-                                                               : kCurved;
+                             : kCurved;
     value_ = std::clamp(value_, kSmall, first);
     was_raised_ = false;
   }
@@ -74,7 +74,7 @@ class Damping {
 
  private:
   // The first damping: Ceres's for least squares; steps of about one unit for
-  // other curved problems; next to none for a linear program.
+  // other curved problems; next to none for a linear or quadratic program.
   static constexpr double kLeastSquares = 1e-4;
   static constexpr double kCurved = 1.0;
   // Ratios of actual to predicted decrease, and what they do to the damping.

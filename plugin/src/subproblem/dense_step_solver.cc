@@ -65,6 +65,7 @@ class DenseStepSolver final : public StepSolver {
 
   bool Factor(const QuadraticModel& model, const Vector& multipliers,
               double damping) override {
+    damping_ = damping;
     inverse_metric_ = model.metric.cwiseInverse();
     ScatterRows(model);
     ScatterBends(model, multipliers);
@@ -98,6 +99,7 @@ class DenseStepSolver final : public StepSolver {
     scratch_.resize(n_);
     Multiply(r_.data(), n_, n_, step->p.data(), n_, scratch_.data());
     step->energy = scratch_.squaredNorm();
+    step->withheld = damping_ * damping_ * qp_.InverseEnergy(step->p) / 2;
     step->p.array() *= inverse_metric_.array();
 
     // Entries of r that are rounding would be divided by the damping.
@@ -279,6 +281,7 @@ class DenseStepSolver final : public StepSolver {
   bool has_residuals_ = false;
   bool do_residuals_span_all_ = false;
   bool has_patches_ = false;
+  double damping_ = 0.0;
   Vector inverse_metric_;
   Matrix patches_;
   double patch_noise_ = 0.0;  // In their eigenvalues.

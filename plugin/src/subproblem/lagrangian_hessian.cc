@@ -77,8 +77,7 @@ void LagrangianHessian::AddResiduals(std::vector<CurvedFunction>* functions,
                                      std::vector<Patch>* patches) {
   const Residuals& residuals = program_->residuals();
   for (const Residuals::Block& block : residuals.blocks()) {
-    if (block.num_variables == 0 ||
-        !residuals.Evaluate(block, true, &evaluation_)) {
+    if (block.num_variables == 0 || !residuals.Evaluate(block, &evaluation_)) {
       continue;
     }
     const Support support = residuals.support(block);
@@ -96,7 +95,7 @@ void LagrangianHessian::AddResiduals(std::vector<CurvedFunction>* functions,
     const Vector weights = evaluation_.rho[1] * evaluation_.residuals;
     functions->push_back(
         {support, [this, &block, weights](Vector* gradient) {
-           if (!program_->residuals().Evaluate(block, true, &evaluation_)) {
+           if (!program_->residuals().Evaluate(block, &evaluation_)) {
              return false;
            }
            *gradient = evaluation_.jacobian.transpose() * weights;

@@ -165,23 +165,28 @@ bool LocalModel::LinearizeResiduals() {
 // cost changes, to within rounding, by
 //
 //   gradient . p + p' J'J p / 2.
-bool LocalModel::ExtrapolateResiduals(const Vector& p) {
-  Vector& change = scratch_;
-  double cost = 0.0;
+bool LocalModel::PredictResiduals(const Vector& p, double* cost,
+                                  Vector* change) {
   if (program_->residuals().blocks().empty() || are_residuals_curved_ ||
       variables_.has_manifolds() || residual_x_.size() == 0 ||
-      !solver_->MultiplyByGram(p, &change) || !program_->ResidualCost(&cost)) {
+      !solver_->MultiplyByGram(p, change) || !program_->ResidualCost(cost)) {
     return false;
   }
   const double predicted =
-      slopes_.residual_cost + p.dot(residual_gradient_ + change / 2);
+      slopes_.residual_cost + p.dot(residual_gradient_ + *change / 2);
   const double summands =
       slopes_.residual_diagonal.cwiseSqrt().dot(p.cwiseAbs());
-  const double costs = cost + slopes_.residual_cost;
+  const double costs = *cost + slopes_.residual_cost;
   const double noise =
       ResidualCostNoise() + kRounding * costs +
       std::min(kRounding * summands * summands, kMaxPredictionError * costs);
-  if (!(std::abs(cost - predicted) <= noise)) return false;
+  return std::abs(*cost - predicted) <= noise;
+}
+
+bool LocalModel::ExtrapolateResiduals(const Vector& p) {
+  double cost = 0.0;
+  Vector& change = scratch_;
+  if (!PredictResiduals(p, &cost, &change)) return false;
   slopes_.residual_cost = cost;
   residual_gradient_ += change;
   variables_.Get(&residual_x_);

@@ -47,6 +47,12 @@ class LocalModel {
     return IsAffine() && (is_residual_gradient_extrapolated_ ||
                           program_->residuals().blocks().empty());
   }
+  // The same, as far as the probe before the first step could tell.
+  bool SeemsQuadraticProgram() const {
+    return IsAffine() && !are_residuals_curved_ &&
+           (do_residuals_seem_linear_ ||
+            program_->residuals().blocks().empty());
+  }
   // The largest cost of the solve decides which costs count as 0.
   void NoteCost(double cost);
 
@@ -107,6 +113,7 @@ class LocalModel {
  private:
   void Reanchor(std::vector<Cut>* cuts);
   bool LinearizeResiduals();
+  bool PredictResiduals(const Vector& p, double* cost, Vector* change);
   bool ExtrapolateResiduals(const Vector& p);
   bool LinearizeObjectives();
   bool LinearizeRows(std::vector<Cut>* cuts, bool are_same_cuts);
@@ -136,6 +143,7 @@ class LocalModel {
   std::vector<bool> is_classified_;  // By constraint term.
   bool are_objectives_classified_ = false;
   bool are_residuals_curved_ = false;
+  bool do_residuals_seem_linear_ = false;
 
   Vector residual_x_;  // Where the residuals were last linearised.
   Vector residual_gradient_;

@@ -19,6 +19,31 @@ constexpr double kAffineChange = 1e-9;
 // Cuts of a term that are probed, as its curvature may vanish at some t.
 constexpr int kNumProbedCuts = 3;
 
+bool KeepsGradient(const Cut& cut, TermEvaluator* evaluator) {
+  if (!evaluator->Evaluate(cut.t, TermEvaluator::kJacobian)) return false;
+  const auto before = cut.channel.sign * cut.expansion.gradient().array();
+  const auto jacobian = evaluator->jacobian();
+  const auto after = jacobian.row(cut.channel.component).transpose().array();
+  return ((after - before).abs() <= kAffineChange * before.abs()).all();
+}
+
+// Whether g at x is what the cut's expansion says. Rounding in a large g can
+// make this false.
+bool PredictsValue(const Cut& cut, const Vector& x, TermEvaluator* evaluator) {
+  if (!evaluator->Evaluate(cut.t, TermEvaluator::kValues)) return false;
+  const Expansion& known = cut.expansion;
+  double miss = cut.channel.sign * evaluator->values()[cut.channel.component] -
+                known.value;
+  double summands = 0.0;
+  for (int j = 0; j < cut.term->size(); ++j) {
+    const double change =
+        known.gradient()[j] * (x[cut.term->coordinates[j]] - known.at()[j]);
+    miss -= change;
+    summands += std::abs(change);
+  }
+  return std::abs(miss) < kAffineChange * summands;
+}
+
 }  // namespace
 
 // An affine term needs no Hessian, and its cuts are evaluated once.
@@ -52,21 +77,22 @@ void LocalModel::FindAffineTerms(const std::vector<Cut>& cuts) {
   }
   if (program_->MoveBy(x, step)) {
     for (const Cut* cut : probed) cut->term->is_affine = true;
+    const Vector moved = variables_.Get();
     TermEvaluator evaluator = program_->MakeEvaluator();
+    const Term* last = nullptr;
     for (const Cut* cut : probed) {
       if (!cut->term->is_affine) continue;
-      const auto before = cut->channel.sign * cut->expansion.gradient().array();
       evaluator.Bind(*cut->term);
+      // Once one gradient has held, values can speak for the other cuts.
+      const bool is_first = std::exchange(last, cut->term) != cut->term;
       cut->term->is_affine =
-          evaluator.Evaluate(cut->t, TermEvaluator::kJacobian) &&
-          ((evaluator.jacobian()
-                .row(cut->channel.component)
-                .transpose()
-                .array() -
-            before)
-               .abs() <= kAffineChange * before.abs())
-              .all();
+          (!is_first && PredictsValue(*cut, moved, &evaluator)) ||
+          KeepsGradient(*cut, &evaluator);
     }
+    double cost = 0.0;
+    Vector change;
+    do_residuals_seem_linear_ =
+        IsAffine() && PredictResiduals(step, &cost, &change);
   }
   program_->MoveTo(x);
 }

@@ -62,6 +62,9 @@ struct Step {
   //   sum |multiplier * value| + r' H^-1 r / 2.
   // By weak duality the model's optimum is within this of the current cost.
   double gap = 0.0;
+  // With the damping's force f = damping * metric^2 p, the gain f' H^-1 f / 2
+  // that it leaves to the next step. Infinite if the solver cannot tell.
+  double withheld = kInfinity;
 
   Eigen::Index NumActive() const {
     return (multipliers.array() != 0.0).count();

@@ -321,9 +321,10 @@ class Sqp final : public SubproblemSolver {
     const double error =
         std::max(std::abs(actual - promise.decrease) - promise.noise, 0.0);
     const double goal = Goal();
-    was_exact_ = fraction == 1.0 && error <= goal && !promise.is_held_back &&
-                 (promise.damped <= goal || IsAtVertex()) &&
-                 IsFeasible(trial_values_);
+    was_exact_ =
+        fraction == 1.0 && error <= goal && !promise.is_held_back &&
+        (std::min(promise.damped, step_.withheld) <= goal || IsAtVertex()) &&
+        IsFeasible(trial_values_);
     const Damping::Fit fit =
         Damping::Judge(promise.decrease, actual, promise.noise);
     if (fraction < 1.0 || fit == Damping::kPoor) {
