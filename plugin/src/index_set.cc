@@ -28,8 +28,8 @@ void CheckDimension(Eigen::Index dimension, const char* caller) {
               " but must be 1 to " + std::to_string(IndexSet::kMaxDimension));
 }
 
-std::shared_ptr<const Domain> MakeBox(const Eigen::VectorXd& lower,
-                                      const Eigen::VectorXd& upper,
+std::shared_ptr<const Domain> MakeBox(Eigen::VectorXd lower,
+                                      Eigen::VectorXd upper,
                                       const char* caller) {
   Require(lower.size() == upper.size(), caller,
           "lower and upper differ in size");
@@ -40,8 +40,8 @@ std::shared_ptr<const Domain> MakeBox(const Eigen::VectorXd& lower,
   Require((lower.array() <= upper.array()).all(), caller,
           "the set is empty, as a lower bound is above its upper bound");
   Shape shape;
-  shape.lower = lower;
-  shape.upper = upper;
+  shape.lower = std::move(lower);
+  shape.upper = std::move(upper);
   return std::make_shared<const Domain>(std::move(shape));
 }
 

@@ -21,10 +21,12 @@ void AppendGrid(Term* term, int count, std::vector<Cut>* cuts,
   const auto size = std::lround(std::pow(count, k));
   if (cuts->empty()) cuts->reserve(size * term->num_channels());
   for (auto node = 0L; node < size; ++node) {
-    Point u = Point::Zero(k);
+    Point u(k);
     auto rest = node;
-    for (int j = 0; j < k && count > 1; ++j, rest /= count) {
-      u[j] = -1.0 + 2.0 * static_cast<double>(rest % count) / (count - 1);
+    for (int j = 0; j < k; ++j, rest /= count) {
+      u[j] = count > 1
+                 ? -1.0 + 2.0 * static_cast<double>(rest % count) / (count - 1)
+                 : 0.0;
     }
     if (crowding > 0.0 && k == 1 && std::abs(u[0]) < 1.0)
       u[0] += crowding * (std::sin(u[0] * kQuarterTurn) - u[0]);

@@ -78,6 +78,8 @@ Outcome ExchangeLoop::Solve(const std::vector<Cut>& warm) {
 void ExchangeLoop::Start(const std::vector<Cut>& warm) {
   is_warm_ = !warm.empty();
   active_ = warm;
+  // The first Jacobian brings the cost with it, which saves the survey a pass.
+  if (solver_type_ == DENSE_SQP) model_.LinearizeResiduals();
   Iterate first = Survey(false);
   if (first.status == SearchStatus::kUndefined) {
     End(FAILURE, "At the starting point " + DescribeTrouble(program_, first));

@@ -164,7 +164,7 @@ WorkingSet::Site::Site(Term* term, const Peak& peak)
     : cut(term, peak.channel, peak.t),
       y(term->domain->ToChart(peak.t)),
       width(peak.width),
-      moment(Point::Zero(y.size())) {}
+      moment(0.0 * y) {}
 
 double WorkingSet::Site::SquaredDistance(const Point& other) const {
   double sum = 0.0;

@@ -180,15 +180,15 @@ bool CutEvaluator::InterpolateSlope(const Precursor& precursor, Cut* cut,
   return true;
 }
 
-int CutEvaluator::NumBends(const Cut& cut) {
-  return cut.model ? cut.model->max_num_free() : 0;
-}
-
 bool CutEvaluator::LinearizeInto(Cut* cut, double* value, double* derivatives) {
   Select(*cut->term);
   Point slope;
-  if (!(IsKnown(*cut) || Expand(cut)) || !ValueAndSlope(*cut, value, &slope)) {
-    return false;
+  if (IsKnown(*cut)) {
+    if (!ValueAndSlope(*cut, value, &slope)) return false;
+  } else {
+    if (!Expand(cut)) return false;
+    *value = cut->expansion.value;
+    slope = cut->expansion.slope;
   }
   *value += term_->margin - level_;
   const Expansion& known = cut->expansion;

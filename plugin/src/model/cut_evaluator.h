@@ -86,7 +86,9 @@ class CutEvaluator {
     return ChangeAlong(at + column * x_.rows(), at, x_.data(), x_.rows());
   }
   bool IsKnown(const Cut& cut) const;
-  static int NumBends(const Cut& cut);
+  static int NumBends(const Cut& cut) {
+    return cut.model ? cut.model->max_num_free() : 0;
+  }
   bool LinearizeInto(Cut* cut, double* value, double* derivatives);
   bool ExpandAtPoint(Cut* cut);
   bool DifferenceSlope(Cut* cut, Square* hessian);

@@ -47,13 +47,7 @@ bool RefinedModel::Measure(const Point& slope, const Square& hessian,
   return count > 0;
 }
 
-int RefinedModel::max_num_free() const {
-  return static_cast<int>(lipschitz_constant_ > 0.0 ? y_.size()
-                                                    : directions_.cols());
-}
-
-RefinedModel::Step RefinedModel::Maximize(const Point& slope) const {
-  if (lipschitz_constant_ > 0.0 && slope.allFinite()) return Project(slope);
+RefinedModel::Step RefinedModel::Climb(const Point& slope) const {
   const Eigen::Index k = y_.size();
   Step result;
   result.step.resize(k);

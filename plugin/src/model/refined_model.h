@@ -32,15 +32,22 @@ class RefinedModel {
   // none remains.
   bool Measure(const Point& slope, const Square& hessian, double min_bend);
 
-  Step Maximize(const Point& slope) const;
+  Step Maximize(const Point& slope) const {
+    return lipschitz_constant_ > 0.0 && slope.allFinite() ? Project(slope)
+                                                          : Climb(slope);
+  }
   // The most columns that W can have.
-  int max_num_free() const;
+  int max_num_free() const {
+    return static_cast<int>(lipschitz_constant_ > 0.0 ? y_.size()
+                                                      : directions_.cols());
+  }
 
   const Point& y() const { return y_; }
   double width() const { return width_; }
   double lipschitz_constant() const { return lipschitz_constant_; }
 
  private:
+  Step Climb(const Point& slope) const;
   Step Project(const Point& slope) const;
 
   const Domain* domain_;

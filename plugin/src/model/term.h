@@ -24,6 +24,13 @@ struct Channel {
   }
 };
 
+// Orders places by component, then by t, and then the positive sign first.
+inline bool Precedes(Channel a, const Point& s, Channel b, const Point& t) {
+  if (a.component != b.component) return a.component < b.component;
+  const auto [u, v] = std::mismatch(s.begin(), s.end(), t.begin());
+  return u == s.end() ? a.sign > b.sign : *u < *v;
+}
+
 // A function on an index set and on variables. As a constraint it reads
 //
 //   sign * g(x, t) + margin - level <= 0   for each channel and each t,

@@ -25,12 +25,6 @@ constexpr int kMaxStepTrials = 4;
 
 }  // namespace
 
-void TermEvaluator::Bind(const Term& term, double const* const* parameters) {
-  term_ = &term;
-  parameters_ = parameters != nullptr ? parameters : term.parameters.data();
-  known_ = -1;
-}
-
 bool TermEvaluator::AreUsable(double* values) const {
   const int count = term_->function->num_values();
   for (int i = 0; i < count; ++i) {

@@ -27,7 +27,11 @@ class TermEvaluator {
 
   // Evaluations are at the current point unless parameters are given. Bind
   // again whenever their values change.
-  void Bind(const Term& term, double const* const* parameters = nullptr);
+  void Bind(const Term& term, double const* const* parameters = nullptr) {
+    term_ = &term;
+    parameters_ = parameters != nullptr ? parameters : term.parameters.data();
+    known_ = -1;
+  }
   const Term& term() const { return *term_; }
   // For a second evaluator of the same function, on another thread.
   const Variables* variables() const { return variables_; }

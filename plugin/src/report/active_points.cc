@@ -19,15 +19,6 @@ constexpr double kMaxDip = 1e-6;
 constexpr double kNoiseShare = 1e-9;
 constexpr double kStrayShare = 1e-3;
 
-// Among the cuts of one term. Equal ones keep their order.
-bool Precedes(const Cut* a, const Cut* b) {
-  if (a->channel.component != b->channel.component) {
-    return a->channel.component < b->channel.component;
-  }
-  const auto [u, v] = std::mismatch(a->t.begin(), a->t.end(), b->t.begin());
-  return u == a->t.end() ? a < b : *u < *v;
-}
-
 bool ShareAPeak(const Cut& a, const Cut& b, CutEvaluator* evaluator) {
   if (!(a.channel == b.channel) ||
       a.term->domain->Distance(a.t, b.t) > kMaxPeakWidth) {
@@ -50,7 +41,9 @@ std::vector<Cut> DistinctPoints(const Program& program,
     const Term& term = *active[first].term;
     sorted.resize(count);
     std::iota(sorted.begin(), sorted.end(), &active[first]);
-    std::sort(sorted.begin(), sorted.end(), Precedes);
+    std::sort(sorted.begin(), sorted.end(), [](const Cut* a, const Cut* b) {
+      return Precedes(a->channel, a->t, b->channel, b->t);
+    });
     const Cut& strongest = **std::max_element(
         sorted.begin(), sorted.end(), [](const Cut* a, const Cut* b) {
           return a->multiplier < b->multiplier;

@@ -1,7 +1,6 @@
 #ifndef CERES_SIP_REPORT_FORMAT_H_
 #define CERES_SIP_REPORT_FORMAT_H_
 
-#include <array>
 #include <charconv>
 #include <cstdio>
 #include <string>
@@ -10,30 +9,32 @@
 
 namespace ceres_sip::internal {
 
+// Most texts fit, and are formatted and allocated only once.
+inline constexpr std::size_t kUsualTextSize = 127;
+
 // snprintf into a string.
 template <typename... Arguments>
 std::string Format(const char* format, Arguments... arguments) {
-  // Most texts fit, and are formatted only once.
-  constexpr std::size_t kUsualSize = 127;
-  std::string text(kUsualSize, '\0');
+  std::string text(kUsualTextSize, '\0');
   const auto print = [&] {
     text.resize(
         std::snprintf(text.data(), text.size() + 1, format, arguments...));
   };
   print();
-  if (text.size() > kUsualSize) print();
+  if (text.size() > kUsualTextSize) print();
   return text;
 }
 
-// As "%.2e". Four of those by snprintf are a fiftieth of a small solve.
-inline std::string Scientific(double value) {
+// Appends a value as "%.2e" would. Four of those by snprintf are a fiftieth of
+// a small solve.
+inline void AppendScientific(double value, std::string* text) {
 #ifdef __cpp_lib_to_chars
-  std::array<char, sizeof("-1.00e+100")> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(),
-                                     value, std::chars_format::scientific, 2)
-                           .ptr};
+  char digits[sizeof("-1.00e+100")];
+  text->append(digits, std::to_chars(digits, std::end(digits), value,
+                                     std::chars_format::scientific, 2)
+                           .ptr);
 #else
-  return Format("%.2e", value);
+  *text += Format("%.2e", value);
 #endif
 }
 

@@ -1,6 +1,7 @@
 #include "report/text.h"
 
 #include <iostream>
+#include <utility>
 
 #include "model/problem_impl.h"
 #include "report/active_points.h"
@@ -10,6 +11,9 @@ namespace {
 
 // A message lists this many conflicting points. The summary has them all.
 constexpr std::size_t kMaxListed = 8;
+
+// Most solves take fewer.
+constexpr std::size_t kUsualRounds = 5;
 
 std::string Where(const Program& program, const Iterate& iterate) {
   return At(iterate.results[iterate.trouble_term].trouble_t) + " in " +
@@ -37,6 +41,7 @@ void PrintRound(const IterationSummary& round) {
 void PublishRound(IterationSummary record, Run* run) {
   std::vector<IterationSummary>& records = run->summary.iterations;
   const bool is_first = records.empty();
+  if (is_first) records.reserve(kUsualRounds);
   record.iteration = run->summary.num_iterations =
       static_cast<int>(records.size());
   record.cost_change =
@@ -58,10 +63,18 @@ void PublishRound(IterationSummary record, Run* run) {
 std::string DescribeConvergence(const Iterate& iterate,
                                 const Optimality& optimality,
                                 const Solver::Options& options) {
-  return "Feasible and optimal. Violation " + Scientific(iterate.violation) +
-         " <= " + Scientific(options.feasibility_tolerance) +
-         ", optimality gap " + Scientific(optimality.gap) +
-         " <= " + Scientific(optimality.allowed) + ".";
+  std::string text;
+  text.reserve(kUsualTextSize);
+  for (const auto& [words, value] :
+       {std::pair("Feasible and optimal. Violation ", iterate.violation),
+        {" <= ", options.feasibility_tolerance},
+        {", optimality gap ", optimality.gap},
+        {" <= ", optimality.allowed}}) {
+    text += words;
+    AppendScientific(value, &text);
+  }
+  text += '.';
+  return text;
 }
 
 std::string DescribeTrouble(const Program& program, const Iterate& iterate) {

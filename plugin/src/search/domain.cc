@@ -19,7 +19,7 @@ constexpr double kOnBoundary = 1e-10;
 // In units of the resolution.
 constexpr double kBoundaryMargin = 32;
 
-Matrix BoxAxes(const Vector& half_widths) {
+Matrix BoxAxes(const Point& half_widths) {
   Matrix axes =
       Matrix::Zero(half_widths.size(), (half_widths.array() > 0.0).count());
   for (Eigen::Index j = 0, k = 0; j < half_widths.size(); ++j) {
@@ -75,7 +75,8 @@ Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
   if (dimension() <= 1) kind_ = Shape::kBox;
   inverse_axes_ = InvertAxes(axes_, shape_.center);
   if (dimension() > 0) {
-    const Vector size = inverse_axes_.cwiseAbs() * shape_.center.cwiseAbs();
+    const Point size =
+        inverse_axes_.cwiseAbs().lazyProduct(shape_.center.cwiseAbs());
     resolution_ = kEpsilon * (1.0 + size.maxCoeff());
   }
   if (shape_.kind == Shape::kBox && axes_.size() == 1) {

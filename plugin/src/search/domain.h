@@ -8,26 +8,10 @@
 
 #include "ceres_sip/index_set.h"
 #include "numerics/linear_algebra.h"
+#include "search/point.h"
 #include "search/shape.h"
 
 namespace ceres_sip::internal {
-
-// A point or direction of an index set. It needs no heap.
-using Point = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
-                            IndexSet::kMaxDimension, 1>;
-using Square =
-    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign,
-                  IndexSet::kMaxDimension, IndexSet::kMaxDimension>;
-
-// Calls visit(i) for the entries of a Point. Knowing their greatest number, the
-// compiler spares the loop a set-up that would outlast it.
-template <typename Visit>
-void ForEachAxis(Eigen::Index size, Visit visit) {
-  for (int i = 0; i < IndexSet::kMaxDimension; ++i) {
-    if (i >= size) break;
-    visit(i);
-  }
-}
 
 // An index set with a chart, t = center + axes * y, in which it is
 // full-dimensional and of size about 1: the cube [-1, 1]^k, the unit ball or a

@@ -35,12 +35,11 @@ constexpr double kLargestRange = 1e99;
 }  // namespace
 
 void KeepHighest(int count, std::vector<Peak>* peaks) {
-  const auto is_higher = [](const Peak& a, const Peak& b) {
-    return a.value > b.value;
-  };
-  if (!std::is_sorted(peaks->begin(), peaks->end(), is_higher)) {
-    std::stable_sort(peaks->begin(), peaks->end(), is_higher);
-  }
+  // Ties are settled, so that every standard library gives the same order.
+  std::sort(peaks->begin(), peaks->end(), [](const Peak& a, const Peak& b) {
+    if (a.value != b.value) return a.value > b.value;
+    return Precedes(a.channel, a.t, b.channel, b.t);
+  });
   peaks->resize(std::min<std::size_t>(peaks->size(), count));
 }
 

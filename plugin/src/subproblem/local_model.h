@@ -68,6 +68,8 @@ class LocalModel {
   // For new cuts or a new point: linearises and finds the scales. All of these
   // return false where the program is undefined.
   bool Prepare(std::vector<Cut>* cuts);
+  // The part of that which needs no cuts. It is done once for each point.
+  bool LinearizeResiduals();
   // After a step p, with the same cuts.
   bool Advance(const Vector& p, std::vector<Cut>* cuts);
   // The next Prepare evaluates the residuals' Jacobian, even if they have
@@ -112,7 +114,7 @@ class LocalModel {
 
  private:
   void Reanchor(std::vector<Cut>* cuts);
-  bool LinearizeResiduals();
+
   bool PredictResiduals(const Vector& p, double* cost, Vector* change);
   bool ExtrapolateResiduals(const Vector& p);
   bool LinearizeObjectives();

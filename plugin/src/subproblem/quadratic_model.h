@@ -14,6 +14,9 @@ namespace ceres_sip::internal {
 // A linearised cut or bound: value + derivatives.map().row(0) . p <= 0, or = 0.
 // Any further rows B of the derivatives add multiplier * B'B to the Hessian.
 struct Row {
+  // Spares a new row the clearing of its storage.
+  Row() {}  // NOLINT(modernize-use-equals-default)
+
   Support support;
   double value = 0.0;
   SmallMatrix<RowMatrix, 2 * kSmallTerm>
