@@ -14,7 +14,8 @@ namespace {
 
 constexpr double kMeanGainTarget = 4.0;
 constexpr double kLeastGainTarget = 1.0;
-// Turns of a few milliseconds give every solver a share of each quiet spell.
+// In turns of a few milliseconds, the solvers meet the machine in the same
+// state.
 constexpr int kNumDenseTurns = 40;
 
 std::vector<Answer> SolveWithAll(const DenseProblem& problem,
@@ -61,7 +62,7 @@ void RunDense(const Request& request, Report* report) {
     for (Answer& answer : answers) Check(problem, &answer);
     report->AddRows(problem.name, kTightTolerance, problem.optimum, &answers);
     if (request.plugin_only) continue;
-    gains.emplace_back(BetterPeer(answers).seconds / answers[0].seconds,
+    gains.emplace_back(TimeRatio(BetterPeer(answers), answers[0]),
                        problem.name);
   }
   if (gains.empty()) return;

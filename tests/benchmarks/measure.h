@@ -72,7 +72,7 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
                                   int num_turns = kNumTurns);
 
 // The time of a over that of b, as the median over the turns that they shared.
-// Long solves seldom get a whole quiet run, so their least times compare badly.
+// Least times compare badly, as one solver alone may get a quiet spell.
 double TimeRatio(const Answer& a, const Answer& b);
 
 }  // namespace ceres_sip::bench

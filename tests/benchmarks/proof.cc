@@ -44,7 +44,7 @@ void Compare(const std::string& name, double optimum,
              std::vector<Answer> answers, Report* report) {
   report->AddRows(name, kTightTolerance, optimum, &answers);
   report->AtMost("Proof: time over uncertified, " + name, kSlowdownTarget,
-                 answers[1].seconds / answers[0].seconds);
+                 TimeRatio(answers[1], answers[0]));
 }
 
 }  // namespace

@@ -78,7 +78,7 @@ void Report::AddRows(const std::string& problem, double tolerance,
     }
     std::cout << Row({problem, answer.solver,
                       Number(answer.seconds * kMillisecondsPerSecond),
-                      Number(answer.seconds / answers->front().seconds),
+                      Number(TimeRatio(answer, answers->front())),
                       Number(answer.megabytes),
                       std::to_string(answer.iterations),
                       std::to_string(answer.evaluations),

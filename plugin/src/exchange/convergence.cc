@@ -92,12 +92,9 @@ void ExchangeLoop::StopIfConverged() {
 // there is only one.
 std::optional<Iterate> ExchangeLoop::SearchAhead() {
   objection_.reset();
-  if (has_searched_ahead_ || method_ != ADAPTIVE_REFINED_EXCHANGE ||
-      status_ != SubproblemSolver::kSolved || model_.is_sparse() ||
-      !working_set_.HaveModelsComeTrue()) {
+  if (!std::exchange(have_models_come_true_, false) ||
+      std::exchange(has_searched_ahead_, true))
     return std::nullopt;
-  }
-  has_searched_ahead_ = true;
   Iterate checked = Survey(true);
   bool is_clean = checked.is_defined() &&
                   checked.status == SearchStatus::kComplete &&

@@ -17,6 +17,10 @@ namespace {
 constexpr double kSlack = 1e-3;
 constexpr double kSparseSlack = 0.5;
 
+// Models are followed without a search while each miss is below this share of
+// the last, at first of g's range.
+constexpr double kMissRatio = 0.1;
+
 // A change of the cost counts if it is this share of the tolerance.
 constexpr double kSignificantShare = 0.01;
 
@@ -116,7 +120,7 @@ void ExchangeLoop::SolveSubproblem() {
         StartsWithPlainCeres(program_, options_, solver_type_);
     result = starts_with_ceres
                  ? SolveWithPlainCeres(&program_, options_, &run_.monitor)
-                 : solver_->Solve(&working_set_.cuts(), SubproblemLimits());
+                 : SolveWithCuts();
   }
   ++num_rounds_;
   status_ = result.status;
@@ -131,7 +135,28 @@ void ExchangeLoop::SolveSubproblem() {
   if (!outcome_) working_set_.GetActiveCuts(&active_);
 }
 
-SubproblemSolver::Limits ExchangeLoop::SubproblemLimits() const {
+// Where the models follow their peaks closely, a search would only lead to the
+// same peaks. So those that have missed are moved, as in Newton's method, and
+// the subproblem is solved again.
+SubproblemSolver::Result ExchangeLoop::SolveWithCuts() {
+  double excess = RelativeExcess(program_.constraints(), iterate_);
+  for (double bar = kMissRatio;; bar = kMissRatio * excess) {
+    SubproblemSolver::Result result =
+        solver_->Solve(&working_set_.cuts(), SubproblemLimits(excess));
+    const bool can_check = method_ == ADAPTIVE_REFINED_EXCHANGE &&
+                           SolverInUse() == DENSE_SQP &&
+                           result.status == SubproblemSolver::kSolved;
+    const WorkingSet::Verdict verdict =
+        can_check ? working_set_.CheckModels() : WorkingSet::kCannotTell;
+    have_models_come_true_ = verdict == WorkingSet::kCameTrue;
+    if (verdict != WorkingSet::kMissed || !model_.IsAffine()) return result;
+    excess = working_set_.RecenterModels();
+    if (!(excess < bar)) return result;
+  }
+}
+
+// `excess` is what the subproblem has to remove, as in RelativeExcess.
+SubproblemSolver::Limits ExchangeLoop::SubproblemLimits(double excess) const {
   SubproblemSolver::Limits limits;
   limits.radius = radius_;
   if (method_ != ADAPTIVE_REFINED_EXCHANGE || num_rounds_ == 0 ||
@@ -144,7 +169,6 @@ SubproblemSolver::Limits ExchangeLoop::SubproblemLimits() const {
   // Newton's models err by about the square of the excess that they remove, so
   // near the end one more step may save a round. Asking as much of the gap
   // would free x to drift along flat valleys.
-  const double excess = RelativeExcess(program_.constraints(), iterate_);
   if (!is_sparse && excess > 0.0) {
     limits.violation_slack = std::min(kSlack, excess * excess);
   }

@@ -49,7 +49,8 @@ class ExchangeLoop {
   void UpdateWorkingSet();
   Outcome Finish();
 
-  SubproblemSolver::Limits SubproblemLimits() const;
+  SubproblemSolver::Limits SubproblemLimits(double excess) const;
+  SubproblemSolver::Result SolveWithCuts();
   SubproblemSolverType SolverInUse() const;
   void ReportSolver();
   Iterate Survey(bool is_thorough);
@@ -102,6 +103,7 @@ class ExchangeLoop {
   Iterate iterate_;
   // A thorough search at the iterate that was made ahead, and found fault.
   std::optional<Iterate> objection_;
+  bool have_models_come_true_ = false;  // In the last subproblem.
   bool has_searched_ahead_ = false;
   std::vector<Cut> active_;  // The subproblem's active cuts, made plain.
   SubproblemSolver::Status status_ = SubproblemSolver::kSolved;

@@ -136,30 +136,6 @@ bool WorkingSet::IsFarSide(const Cut& cut) {
          evaluator_.LinearValue(cut) < -program_.LevelOf(*cut.term);
 }
 
-bool WorkingSet::HaveModelsComeTrue() {
-  evaluator_.Reset();
-  bool has_models = false;
-  for (const Cut& cut : cuts_) {
-    const Term& term = *cut.term;
-    if (cut.multiplier == 0.0 || term.domain->dimension() == 0) continue;
-    if (!cut.model) {
-      const bool is_at_corner =
-          term.domain->ToChart(cut.t).cwiseAbs().minCoeff() >=
-          1.0 - term.domain->resolution();
-      if (is_at_corner) continue;
-      return false;
-    }
-    has_models = true;
-    const double level = program_.LevelOf(term);
-    const double miss = evaluator_.ValueAt(cut, evaluator_.Stepped(cut).t) +
-                        term.margin - level;
-    if (!(std::abs(miss) <=
-          term.tolerance + options_.optimality_tolerance * level / 2))
-      return false;
-  }
-  return has_models;
-}
-
 WorkingSet::Site::Site(Term* term, const Peak& peak)
     : cut(term, peak.channel, peak.t),
       y(term->domain->ToChart(peak.t)),

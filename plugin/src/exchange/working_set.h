@@ -35,9 +35,14 @@ class WorkingSet {
   // Those with a multiplier, bare.
   void GetActiveCuts(std::vector<Cut>* active);
 
-  // Whether g is, to within the tolerances, at its limit where the active cuts'
-  // models put the peaks, and the other active cuts have nowhere to go.
-  bool HaveModelsComeTrue();
+  // After a subproblem: whether g is at its limit, within the tolerances, where
+  // the active models put the peaks.
+  enum Verdict { kCameTrue, kMissed, kCannotTell };
+  Verdict CheckModels();
+  // After a miss, measures the models that have moved again at their tops.
+  // Returns the largest miss as a share of g's range, or infinity if a top has
+  // no model.
+  double RecenterModels();
 
   // The violated peaks of a point that was not accepted, as plain cuts.
   void AddViolations(const Iterate& iterate);
@@ -82,6 +87,9 @@ class WorkingSet {
   bool HandOver(Cut* cut, Site* site) const;
   bool IsFarSide(const Cut& cut);
 
+  // In check_models.cc.
+  double Tolerance(const Term& term) const;
+  double Miss(const Term& term, double value) const;
   // In first_cuts.cc, as is Start.
   int InitialCount(const Term& term, int num_indexed) const;
   void CoverChanges(const Iterate& iterate);
@@ -101,7 +109,8 @@ class WorkingSet {
   // Kept between uses for their capacity.
   Cuts spare_;
   std::vector<Site> sites_;
-  std::vector<Site*> nearest_;  // By old cut.
+  std::vector<Site*> nearest_;              // By old cut.
+  SmallVector<Cut*, kFewVariables> moved_;  // As CheckModels found.
   std::vector<int> grid_counts_;
   int num_updates_ = 0;
   bool has_few_terms_ = true;

@@ -8,6 +8,13 @@
 
 namespace ceres_sip::internal {
 
+// The unused entries are copied too, as bytes.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+
 // A point or direction of an index set. It needs no heap, and unlike its base
 // it is copied whole, by a few moves and no call.
 class Point : public Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
@@ -26,6 +33,10 @@ class Point : public Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
   }
   ~Point() = default;
 };
+
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif
 
 using Square =
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign,
