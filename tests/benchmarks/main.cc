@@ -18,10 +18,12 @@ struct Section {
   void (*run)(const bench::Request&, bench::Report*);
 };
 
+// The bundle's memory is measured before the trajectories leave their holes in
+// the heap.
 constexpr Section kSections[] = {
-    {"dense", bench::RunDense},     {"trajectory", bench::RunTrajectory},
-    {"scaling", bench::RunScaling}, {"bundle", bench::RunBundle},
-    {"threads", bench::RunThreads}, {"proof", bench::RunProof}};
+    {"dense", bench::RunDense},           {"bundle", bench::RunBundle},
+    {"trajectory", bench::RunTrajectory}, {"scaling", bench::RunScaling},
+    {"threads", bench::RunThreads},       {"proof", bench::RunProof}};
 
 constexpr int kMisuse = 2;  // The exit code; 1 is for a wrong answer.
 

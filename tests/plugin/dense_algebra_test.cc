@@ -2,6 +2,7 @@
 // size that ends a loop differently.
 
 #include <boost/test/unit_test.hpp>
+#include <vector>
 
 #include "numerics/kernels.h"
 #include "numerics/linear_algebra.h"
@@ -61,6 +62,38 @@ BOOST_AUTO_TEST_CASE(Products) {
         Eigen::Vector2d(change, summands),
         Eigen::Vector2d((line.col(0) * (line.col(2) - line.col(1))).sum(),
                         (line.col(0) * line.col(2)).abs().sum()));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ScansSeeEveryEntry) {
+  Noise noise(2);
+  for (int size = 1; size <= kMaxSize; ++size) {
+    for (int i = 0; i < size; ++i) {
+      for (const double outlier : {-1e308, 1e308}) {
+        Vector v = noise.Normals(size, 1);
+        v[i] = outlier;
+        const internal::Extremes found = internal::FindExtremes(v.data(), size);
+        BOOST_TEST(found.lowest == v.minCoeff());
+        BOOST_TEST(found.highest == v.maxCoeff());
+        BOOST_TEST(internal::AreFinite(v.data(), size));
+        for (const double bad :
+             {outlier * internal::kInfinity, internal::kNaN}) {
+          v[i] = bad;
+          BOOST_TEST(!internal::AreFinite(v.data(), size));
+        }
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(SmallVectorsKeepTheirEntriesAsTheyGrow) {
+  internal::SmallVector<int, 3> small;
+  std::vector<int> expected;
+  for (int i = 0; i < kMaxSize; ++i) {
+    small.push_back(i);
+    expected.push_back(i);
+    BOOST_CHECK_EQUAL_COLLECTIONS(small.begin(), small.end(), expected.begin(),
+                                  expected.end());
   }
 }
 

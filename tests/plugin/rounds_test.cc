@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "plugin/pipeline.h"
+#include "support/brute_force.h"
 
 namespace ceres_sip::test {
 namespace {
@@ -30,6 +31,70 @@ BOOST_AUTO_TEST_CASE(MultipliersLeadToTheTangent) {
   }
   // Models at the peaks would take about four rounds, and these three.
   BOOST_TEST(num_rounds <= 3.5 * kNumDirections);
+}
+
+// The parabola of least integral above tan on [0, 1] touches it at 1 / 3 and 1,
+// the nodes of Radau's rule.
+struct AboveTangent : Pipeline {
+  AboveTangent() : Pipeline(DENSE_SQP) {
+    options.feasibility_tolerance = options.optimality_tolerance = 1e-8;
+    AddObjective(FORMULA(x[0] + x[1] / 2.0 + x[2] / 3.0), {&p});
+  }
+  double Slack(double t) const {
+    return p[0] + t * (p[1] + t * p[2]) - std::tan(t);
+  }
+  Values p = {0.0, 0.0, 0.0};
+};
+
+BOOST_AUTO_TEST_CASE(PeaksAreFollowedWithoutFurtherRounds) {
+  AboveTangent a;
+  a.AddConstraint(FORMULA(tan(t[0]) - x[0] - t[0] * (x[1] + t[0] * x[2])), 0.0,
+                  1.0, {&a.p});
+  a.SolveTo(CONVERGENCE);
+  BOOST_TEST(a.summary.iterations.size() == 2U);
+  BOOST_TEST(MaxOnInterval([&](double t) { return -a.Slack(t); }, 0.0, 1.0) <=
+             1e-8);
+  const double optimum = (3 * std::tan(1.0 / 3) + std::tan(1.0)) / 4;
+  BOOST_TEST(std::abs(a.p[0] + a.p[1] / 2 + a.p[2] / 3 - optimum) <= 1e-8);
+}
+
+// The models come true, but know nothing of what only a thorough search meets.
+BOOST_AUTO_TEST_CASE(TheSearchAheadHeedsANarrowBump) {
+  for (int i = 0; i < 20; ++i) {
+    const double place = 0.05 + 0.0431 * i;
+    AboveTangent a;
+    a.AddConstraint(FORMULA(tan(t[0]) - x[0] - t[0] * (x[1] + t[0] * x[2]) +
+                            0.1 * exp(-1e6 * (t[0] - place) * (t[0] - place))),
+                    0.0, 1.0, {&a.p});
+    a.SolveTo(CONVERGENCE);
+    BOOST_TEST(a.Slack(place) >= 0.1 - 1e-8);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(TheSearchAheadHeedsANarrowHole) {
+  for (int i = 0; i < 20; ++i) {
+    const double place = 0.05 + 0.0431 * i;
+    AboveTangent a;
+    a.AddConstraint(
+        FORMULA(tan(t[0]) - x[0] - t[0] * (x[1] + t[0] * x[2]) +
+                (std::abs(Plain(t[0]) - place) < 1e-3 ? std::nan("") : 0.0)),
+        0.0, 1.0, {&a.p});
+    a.SolveTo(FAILURE);
+    BOOST_TEST(a.Says("At the starting point g is NaN"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(AQuadraticProgramTakesOneStep) {
+  Pipeline p(DENSE_SQP);
+  p.options.feasibility_tolerance = 1.5e-7;
+  Values x = {0.0, 0.0};
+  p.Pull(&x, {3.0, 4.0});
+  p.AddConstraint(FORMULA(x[0] + t[0] * x[1] - 1.0), 0.0, 1.0, {&x});
+  p.SolveTo(CONVERGENCE);
+  BOOST_TEST(Distance(x, {0.0, 1.0}) <= 1e-8);
+  BOOST_TEST_REQUIRE(p.summary.iterations.size() == 1U);
+  BOOST_TEST(p.summary.iterations[0].num_subproblem_steps == 1);
+  BOOST_TEST(p.Says(" <= 1.50e-07, optimality gap "));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -154,21 +154,25 @@ bool ExchangeLoop::Confirm() {
     return false;
   }
 
-  if (options_.strictly_feasible) {
-    if (!tolerant_) tolerant_ = Here(CONVERGENCE, "");
-    if (margins_.TightenForStrictness(iterate_, optimality_) ||
-        margins_.NarrowIfCostly(optimality_)) {
-      progress_.Restart();
-      return false;
-    }
-  }
+  if (!IsStrictEnough()) return false;
   bool has_news = false;
   {
     const ScopedTimer timer(&run_.summary.proof_time_in_seconds);
     has_news = certifier_.Prove(iterate_, &surveyor_);
   }
   if (has_news) tolerant_.reset();
-  return !has_news || survives_search();
+  return !has_news || (survives_search() && IsStrictEnough());
+}
+
+// False if the margins have changed, and the loop must go on.
+bool ExchangeLoop::IsStrictEnough() {
+  if (!options_.strictly_feasible) return true;
+  if (!tolerant_) tolerant_ = Here(CONVERGENCE, "");
+  if (!margins_.TightenForStrictness(iterate_, optimality_) &&
+      !margins_.NarrowIfCostly(optimality_))
+    return true;
+  progress_.Restart();
+  return false;
 }
 
 void ExchangeLoop::DropModelsIfSlow() {

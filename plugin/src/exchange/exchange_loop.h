@@ -66,6 +66,7 @@ class ExchangeLoop {
   std::optional<Iterate> SearchAhead();
   Iterate SearchThoroughly();
   bool Confirm();
+  bool IsStrictEnough();
   void RememberOverlookedPeaks(const Iterate& checked);
   void DropModelsIfSlow();
   void TakeShortcut();

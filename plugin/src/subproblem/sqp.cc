@@ -148,7 +148,9 @@ class Sqp final : public SubproblemSolver {
     return std::max(kGapShare * model_.AllowedGap(step_.multipliers),
                     slack_gap_);
   }
+  // A dense step is exact.
   double Accuracy() const {
+    if (!model_.is_sparse()) return 0.0;
     return kGapShare * model_.AllowedGap(multipliers_) / 2;
   }
 
@@ -346,6 +348,7 @@ class Sqp final : public SubproblemSolver {
   }
 
   bool Escape() {
+    if (model_.quadratic().patches.empty()) return false;
     model_.GetValues(&values_);
     const auto take = [&](const Vector& p) {
       return Try(p) < kInfinity && Accept(p);
