@@ -71,6 +71,31 @@ BOOST_AUTO_TEST_CASE(TheSearchAheadHeedsANarrowBump) {
   }
 }
 
+// A spike so narrow that most searches miss it. Once met, it must be heeded.
+// With a loose feasibility tolerance the models come true a round too early.
+BOOST_AUTO_TEST_CASE(NoViolationThatWasMetIsForgotten) {
+  int num_met = 0;
+  for (int i = 0; i < 300; ++i) {
+    const double place = 0.05 + 0.003 * i;
+    bool was_met = false;
+    const auto spike = [place, met = &was_met](double t) {
+      const bool is_inside = std::abs(t - place) < 2e-4;
+      *met = *met || is_inside;
+      return is_inside ? 0.1 : 0.0;
+    };
+    AboveTangent a;
+    a.options.feasibility_tolerance = 1e-4;
+    a.AddConstraint(FORMULA(tan(t[0]) - x[0] - t[0] * (x[1] + t[0] * x[2]) +
+                            spike(Plain(t[0]))),
+                    0.0, 1.0, {&a.p});
+    a.Solve();
+    if (!was_met || a.summary.termination_type != CONVERGENCE) continue;
+    ++num_met;
+    BOOST_TEST(a.Slack(place) >= 0.09, "spike at " << place);
+  }
+  BOOST_TEST(num_met >= 50);
+}
+
 BOOST_AUTO_TEST_CASE(TheSearchAheadHeedsANarrowHole) {
   for (int i = 0; i < 20; ++i) {
     const double place = 0.05 + 0.0431 * i;

@@ -49,6 +49,8 @@ bool ExchangeLoop::IsWorthTesting() const {
 }
 
 void ExchangeLoop::StopIfConverged() {
+  if (hidden_fault_)
+    return ReactToHiddenFault(*std::exchange(hidden_fault_, std::nullopt));
   if (sufficient_level_ && iterate_.cost <= *sufficient_level_) {
     return EndHere(CONVERGENCE, "");
   }
@@ -87,41 +89,35 @@ void ExchangeLoop::StopIfConverged() {
   EndHere(CONVERGENCE, DescribeConvergence(iterate_, optimality_, options_));
 }
 
-// A round that promises to be the last begins with the thorough search. If that
-// finds no fault, a regular one would add nothing. A wrong guess is dear, so
-// there is only one.
-std::optional<Iterate> ExchangeLoop::SearchAhead() {
-  objection_.reset();
-  if (!std::exchange(have_models_come_true_, false) ||
-      std::exchange(has_searched_ahead_, true))
-    return std::nullopt;
+// A round that promises to be the last begins with the thorough search, which
+// makes a regular one needless. A wrong guess is dear, so there is only one.
+// Whatever it finds stands, and a regular search then shows if it was hidden.
+Iterate ExchangeLoop::SearchAhead() {
+  has_searched_ahead_ = true;
   Iterate checked = Survey(true);
-  bool is_clean = checked.is_defined() &&
-                  checked.status == SearchStatus::kComplete &&
-                  margins_.IsWithin(checked);
-  is_clean =
-      is_clean && (program_.levels() - checked.promised_levels).sum() <=
-                      options_.optimality_tolerance * std::abs(checked.cost);
-  if (is_clean) return checked;
+  const double rise = (program_.levels() - checked.promised_levels).sum();
+  if (checked.status == SearchStatus::kOutOfTime ||
+      (checked.is_defined() && margins_.IsWithin(checked) &&
+       rise <= options_.optimality_tolerance * std::abs(checked.cost))) {
+    return checked;
+  }
   program_.levels() = checked.promised_levels;
-  objection_ = std::move(checked);
-  return std::nullopt;
-}
-
-// A fault that was found at this point stands, whatever other samples would
-// say.
-Iterate ExchangeLoop::SearchThoroughly() {
-  std::optional<Iterate> known = std::exchange(objection_, std::nullopt);
-  if (!known || !program_.HasParametersOf(known->x)) return Survey(true);
-  program_.levels() = known->x.tail(program_.levels().size());
-  return std::move(*known);
+  Iterate regular = Survey(false);
+  if (!regular.is_defined()) return regular;
+  if (!checked.is_defined()) {
+    hidden_fault_ = std::move(checked);
+    return regular;
+  }
+  if (RememberOverlookedPeaks(regular, checked)) progress_.Forget();
+  program_.levels() = checked.x.tail(program_.levels().size());
+  return checked;
 }
 
 // An optimal iterate must survive a thorough search at other points, and then
 // strictness and the proofs, if they were asked for.
 bool ExchangeLoop::Confirm() {
   const auto survives_search = [&] {
-    Iterate checked = SearchThoroughly();
+    Iterate checked = Survey(true);
     if (!checked.is_defined()) {
       if (checked.status == SearchStatus::kUndefined) {
         ReactToHiddenFault(checked);
@@ -133,7 +129,7 @@ bool ExchangeLoop::Confirm() {
         std::max(optimality_.gap + checked.cost - iterate_.cost,
                  WorthOfViolations(program_, checked, optimality_.active));
     if (!margins_.IsWithin(checked) || gap > optimality_.allowed) {
-      RememberOverlookedPeaks(checked);
+      RememberOverlookedPeaks(iterate_, checked);
     }
     Adopt(std::move(checked));
     if (iterate_.status == SearchStatus::kUnresolved) {
@@ -193,18 +189,21 @@ void ExchangeLoop::TakeShortcut() {
 }
 
 // What one regular search has missed the next may miss again, once its cut is
-// dropped, and the loop would cycle.
-void ExchangeLoop::RememberOverlookedPeaks(const Iterate& checked) {
+// dropped, and the loop would cycle. False if it has missed nothing.
+bool ExchangeLoop::RememberOverlookedPeaks(const Iterate& regular,
+                                           const Iterate& checked) {
+  bool has_missed = false;
   for (int i = 0; i < static_cast<int>(checked.results.size()); ++i) {
     const Term& term = program_.constraints()[i];
-    const double known =
-        std::max(iterate_.Excess(term, iterate_.Worst(i)), 0.0);
+    const double known = std::max(regular.Excess(term, regular.Worst(i)), 0.0);
     if (method_ == ADAPTIVE_REFINED_EXCHANGE &&
         checked.Excess(term, checked.Worst(i)) > 2 * known + term.noise()) {
       surveyor_.Remember(i, checked.results[i].peaks.front());
       working_set_.StopDropping();
+      has_missed = true;
     }
   }
+  return has_missed;
 }
 
 }  // namespace ceres_sip::internal

@@ -40,7 +40,7 @@ class ExchangeLoop {
   // In the scales of the constraints. A well-posed problem seldom needs more.
   static constexpr double kFirstRadius = 30;
 
-  // The steps of a round, in exchange_loop.cc.
+  // The steps of a round.
   void Start(const std::vector<Cut>& warm);
   void SolveSubproblem();
   bool SearchNewPoint();
@@ -49,8 +49,6 @@ class ExchangeLoop {
   void UpdateWorkingSet();
   Outcome Finish();
 
-  SubproblemSolver::Limits SubproblemLimits(double excess) const;
-  SubproblemSolver::Result SolveWithCuts();
   SubproblemSolverType SolverInUse() const;
   void ReportSolver();
   Iterate Survey(bool is_thorough);
@@ -59,15 +57,18 @@ class ExchangeLoop {
   void EndHere(TerminationType type, std::string message);
   Outcome Here(TerminationType type, std::string message) const;
 
+  // In subproblem_step.cc, as is SolveSubproblem.
+  SubproblemSolver::Result SolveWithCuts();
+  SubproblemSolver::Limits SubproblemLimits(double excess) const;
+
   // In convergence.cc.
   void StopIfConverged();
   bool HasStalled() const;
   bool IsWorthTesting() const;
-  std::optional<Iterate> SearchAhead();
-  Iterate SearchThoroughly();
+  Iterate SearchAhead();
   bool Confirm();
   bool IsStrictEnough();
-  void RememberOverlookedPeaks(const Iterate& checked);
+  bool RememberOverlookedPeaks(const Iterate& regular, const Iterate& checked);
   void DropModelsIfSlow();
   void TakeShortcut();
 
@@ -102,8 +103,8 @@ class ExchangeLoop {
   Progress progress_;
 
   Iterate iterate_;
-  // A thorough search at the iterate that was made ahead, and found fault.
-  std::optional<Iterate> objection_;
+  // The search ahead, if only it has found g undefined.
+  std::optional<Iterate> hidden_fault_;
   bool have_models_come_true_ = false;  // In the last subproblem.
   bool has_searched_ahead_ = false;
   std::vector<Cut> active_;  // The subproblem's active cuts, made plain.

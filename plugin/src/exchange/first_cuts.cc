@@ -13,10 +13,6 @@
 namespace ceres_sip::internal {
 namespace {
 
-// Up to this many terms each get a grid and all their peaks. More are pieces of
-// a larger whole, most of which never bind.
-constexpr int kFewTerms = 16;
-
 // Grid points for each variable, where the cuts alone must bound the cost.
 constexpr double kPointsPerVariable = 2;
 constexpr double kGridPointsPerVariable = 6;  // In several dimensions.

@@ -140,7 +140,7 @@ WorkingSet::Site::Site(Term* term, const Peak& peak)
     : cut(term, peak.channel, peak.t),
       y(term->domain->ToChart(peak.t)),
       width(peak.width),
-      moment(0.0 * y) {}
+      moment(Point::Zero(y.size())) {}
 
 double WorkingSet::Site::SquaredDistance(const Point& other) const {
   double sum = 0.0;

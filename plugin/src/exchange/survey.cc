@@ -38,6 +38,40 @@ constexpr int kTermsPerThread = 4;
 // much.
 constexpr int kScoutingRefinement = 16;
 
+// A peak is narrow if it took samples this much closer than the first ones. A
+// term keeps as many as this many searches could find.
+constexpr double kNarrowShare = 1.0 / 16;
+constexpr int kRoundsOfDoubts = 4;
+
+// The chart may not hit a remembered t exactly, which matters at a jump.
+// Adds those of the places at which g is above `floor`.
+void Revisit(const std::vector<Peak>& places, double floor,
+             TermEvaluator* evaluator, SearchResult* result) {
+  std::vector<Peak>& peaks = result->peaks;
+  const Domain& domain = *evaluator->term().domain;
+  for (Peak peak : places) {
+    if (peaks.empty()) return;
+    if (!evaluator->Evaluate(peak.t, TermEvaluator::kValues)) {
+      result->status = SearchStatus::kUndefined;
+      result->trouble_t = peak.t;
+      return;
+    }
+    peak.value =
+        peak.channel.sign * evaluator->values()[peak.channel.component];
+    if (peak.value <= floor) continue;
+    const auto lower =
+        std::find_if(peaks.begin(), peaks.end(), [&](const Peak& p) {
+          return p.value + evaluator->term().noise() < peak.value;
+        });
+    if (std::none_of(peaks.begin(), lower, [&](const Peak& p) {
+          return p.channel == peak.channel &&
+                 domain.Distance(p.t, peak.t) <= p.width;
+        })) {
+      peaks.insert(lower, peak);
+    }
+  }
+}
+
 }  // namespace
 
 double RelativeExcess(const std::vector<Term>& terms, const Iterate& iterate) {
@@ -56,7 +90,7 @@ Surveyor::Surveyor(Program* program, const Solver::Options& options,
       options_(options),
       deadline_(deadline),
       num_samples_(program->constraints().size(), 0),
-      remembered_(program->constraints().size()) {
+      memories_(program->constraints().size()) {
   for (const Term& term : program->constraints()) {
     if (term.domain->dimension() > 0) ++num_indexed_terms_;
   }
@@ -83,7 +117,8 @@ SearchRequest Surveyor::Request(int number, bool is_thorough) const {
       request.max_num_samples / 2);
   request.max_num_peaks = term.num_channels() + 2 * term.size() + kSparePeaks;
   request.seed = num_surveys_;
-  for (const Peak& peak : remembered_[number]) request.starts.push_back(peak.t);
+  for (const Peak& peak : memories_[number].remembered)
+    request.starts.push_back(peak.t);
   return request;
 }
 
@@ -119,7 +154,14 @@ Iterate Surveyor::Survey(const std::vector<Cut>& cuts, bool is_thorough) {
         continue;
       }
       iterate.results[i] = Search(&evaluator, request);
-      Revisit(i, &evaluator, &iterate.results[i]);
+      if (is_thorough) {
+        Revisit(memories_[i].doubtful, request.threshold, &evaluator,
+                &iterate.results[i]);
+      } else {
+        NoteDoubtfulPeaks(request, i, iterate.results[i]);
+      }
+      Revisit(memories_[i].remembered, -kInfinity, &evaluator,
+              &iterate.results[i]);
     }
   });
   if (has_limit && !is_thorough) {
@@ -153,30 +195,20 @@ std::vector<Cut> Surveyor::Scout() {
   return cuts;
 }
 
-// The chart may not hit a remembered t exactly, which matters at a jump.
-void Surveyor::Revisit(int number, TermEvaluator* evaluator,
-                       SearchResult* result) const {
-  std::vector<Peak>& peaks = result->peaks;
-  const Domain& domain = *evaluator->term().domain;
-  for (Peak peak : remembered_[number]) {
-    if (peaks.empty()) return;
-    if (!evaluator->Evaluate(peak.t, TermEvaluator::kValues)) {
-      result->status = SearchStatus::kUndefined;
-      result->trouble_t = peak.t;
-      return;
-    }
-    peak.value =
-        peak.channel.sign * evaluator->values()[peak.channel.component];
-    const auto lower =
-        std::find_if(peaks.begin(), peaks.end(), [&](const Peak& p) {
-          return p.value + evaluator->term().noise() < peak.value;
-        });
-    if (std::none_of(peaks.begin(), lower, [&](const Peak& p) {
-          return p.channel == peak.channel &&
-                 domain.Distance(p.t, peak.t) <= p.width;
-        })) {
-      peaks.insert(lower, peak);
-    }
+// A cut can slide off a spike, which later searches would then hardly find. One
+// that a polish has met by luck does not look narrow, but is likely the worst.
+void Surveyor::NoteDoubtfulPeaks(const SearchRequest& request, int number,
+                                 const SearchResult& result) {
+  std::vector<Peak>& doubtful = memories_[number].doubtful;
+  const std::size_t room = kRoundsOfDoubts * request.max_num_peaks;
+  if (program_.constraints()[number].domain->dimension() == 0) return;
+  const double spacing = 2.0 / request.min_num_samples;
+  for (const Peak& peak : result.peaks) {
+    if (peak.value <= request.threshold || doubtful.size() >= room) break;
+    const bool is_worst =
+        &peak == result.peaks.data() && num_indexed_terms_ <= kFewTerms;
+    if (is_worst || peak.width < kNarrowShare * spacing)
+      doubtful.push_back(peak);
   }
 }
 
@@ -223,7 +255,7 @@ void Surveyor::Suspect(int term, const Point& t) {
 }
 
 void Surveyor::Remember(int term, const Peak& peak) {
-  remembered_[term].push_back(peak);
+  memories_[term].remembered.push_back(peak);
 }
 
 }  // namespace ceres_sip::internal

@@ -11,6 +11,10 @@
 
 namespace ceres_sip::internal {
 
+// Up to this many terms each get a grid, and have all their peaks followed.
+// More are pieces of a larger whole, most of which never bind.
+inline constexpr int kFewTerms = 16;
+
 // A point with the result of searching every constraint term there.
 struct Iterate {
   Vector x;  // Each level is the largest value under it.
@@ -58,8 +62,8 @@ class Surveyor {
 
  private:
   SearchRequest Request(int number, bool is_thorough) const;
-  void Revisit(int number, TermEvaluator* evaluator,
-               SearchResult* result) const;
+  void NoteDoubtfulPeaks(const SearchRequest& request, int number,
+                         const SearchResult& result);
   void Conclude(Iterate* iterate);
 
   Program& program_;
@@ -70,7 +74,12 @@ class Surveyor {
   int num_scoutings_ = 0;
   double longest_seconds_ = kInfinity;
   std::vector<int> num_samples_;  // By term, in its last regular search.
-  std::vector<std::vector<Peak>> remembered_;
+  // By term: places that every search visits, and that thorough ones do.
+  struct Memory {
+    std::vector<Peak> remembered;
+    std::vector<Peak> doubtful;
+  };
+  std::vector<Memory> memories_;
   std::vector<std::pair<int, int>> own_cuts_;  // By term, their range.
 };
 

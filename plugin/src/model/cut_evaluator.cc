@@ -120,7 +120,6 @@ bool CutEvaluator::DifferenceSlope(Cut* cut, Square* hessian) {
   const auto slope = [&](int i) {
     return sign * evaluator_.slopes()(component, i);
   };
-
   if (hessian != nullptr) hessian->resize(k, k);
   const Probes probes(*term_, cut->model->y(), cut->model->width());
   const double* const gradient = result.gradient().data();

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "numerics/kernels.h"
+#include "search/doubts.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -13,114 +14,16 @@ namespace {
 // How far a position may stray, in spacings. Neighbours stay well apart.
 constexpr double kJitter = 0.2;
 
-// g is resolved where the cubic's error is below this share of g's local
-// variation. A sinusoid then has about seven samples a period.
-constexpr double kResolvedError = 0.01;
-
 // An unresolved g may exceed its samples by this many times the error. The
 // thorough search also follows up the faint tail of a narrow peak.
 constexpr double kOvershoot = 10;
 constexpr double kThoroughOvershoot = 1e4;
-
-// A resolved g exceeds the cubic by at most this many times the error.
-constexpr double kResolvedOvershoot = 2;
 
 // Next to a violation, or to g's range, features this much smaller can wait.
 constexpr double kMinorFeature = 1e-3;
 
 // An interval narrower than this many roundings of t is not split.
 constexpr double kMinInterval = 8;
-
-// The error on an interval uses this many samples beyond each of its ends.
-constexpr int kReach = 2;
-
-// From three divided differences d of one order, g[s_0, ..., s_k+1] of two
-// orders more, with one division for
-//
-//   ((d2 - d1) / (s_k+1 - s_1) - (d1 - d0) / (s_k - s_0)) / (s_k+1 - s_0).
-inline double DivideTwice(const double* s, const double* d, int k) {
-  const double left = s[k] - s[0];
-  const double right = s[k + 1] - s[1];
-  return ((d[2] - d[1]) * left - (d[1] - d[0]) * right) /
-         (left * right * (s[k + 1] - s[0]));
-}
-
-// At the middle m of an interval, the cubic through samples s0..s3 errs by
-//
-//   g[s0, ..., s4] (m - s0) (m - s1) (m - s2) (m - s3),
-//
-// with the divided difference taken on either side, as one can vanish by luck.
-inline double ErrorAt(double m, const double* s, double left, double right) {
-  return (left > right ? left : right) *
-         std::abs((m - s[0]) * (m - s[1]) * (m - s[2]) * (m - s[3]));
-}
-
-// Writes the second divided difference and the error on each interval between
-// `count` samples. False if all errors are negligible.
-CERES_SIP_KERNEL bool EstimateErrors(const double* s, const double* g,
-                                     int count, double negligible,
-                                     double* __restrict second,
-                                     double* __restrict fourth,
-                                     double* __restrict errors) {
-  for (int i = 0; i < count - 2; ++i) second[i] = DivideTwice(s + i, g + i, 1);
-  second[count - 2] = second[count - 3];
-  for (int i = 0; i < count - 4; ++i)
-    fourth[i] = std::abs(DivideTwice(s + i, second + i, 3));
-  for (int i = kReach; i < count - 4; ++i) {
-    errors[i] = ErrorAt((s[i] + s[i + 1]) / 2, s + i - 1, fourth[i - kReach],
-                        fourth[i - 1]);
-  }
-  for (const int i : {0, 1, count - 4, count - 3, count - 2}) {
-    errors[i] =
-        ErrorAt((s[i] + s[i + 1]) / 2, s + std::clamp(i - 1, 0, count - 4),
-                fourth[std::clamp(i - kReach, 0, count - 5)],
-                fourth[std::clamp(i - 1, 0, count - 5)]);
-  }
-  return FindExtremes(errors, count - 1).highest > negligible;
-}
-
-// What an interval must reach to be of interest.
-struct Screen {
-  double negligible;  // Its error.
-  double threshold;   // Its top, plus this many times the error:
-  double overshoot;
-  double crossing;  // What a resolved g must stay below.
-  bool is_two_sided;
-};
-
-// An interval's doubt is a double, so that it shares a pack with the rest.
-constexpr double kNone = 0;
-constexpr double kMayBeUnresolved = 1;
-constexpr double kMayCross = 2;
-
-// Writes the doubt of `count` intervals, and returns whether there is any. Few
-// have one, so this has no branches.
-CERES_SIP_EXACT_KERNEL bool FindDoubts(const double* s, const double* g,
-                                       const double* second,
-                                       const double* errors, int count,
-                                       Screen screen,
-                                       double* __restrict doubts) {
-  const double mirror = screen.is_two_sided ? -1.0 : 1.0;
-  std::int64_t num_doubts = 0;
-  for (int i = 0; i < count; ++i) {
-    const double error = errors[i];
-    const double width = s[i + 1] - s[i];
-    const double left = g[i];
-    const double right = g[i + 1];
-    const double top = std::max(std::max(left, mirror * left),
-                                std::max(right, mirror * right)) +
-                       std::abs(second[i]) * width * width / 4;
-    double doubt = error > kResolvedError * std::abs(right - left)
-                       ? kMayBeUnresolved
-                       : kNone;
-    doubt =
-        top + kResolvedOvershoot * error > screen.crossing ? kMayCross : doubt;
-    doubt = top + screen.overshoot * error > screen.threshold ? doubt : kNone;
-    doubts[i] = doubt = error > screen.negligible ? doubt : kNone;
-    num_doubts += doubt != kNone ? 1 : 0;
-  }
-  return num_doubts > 0;
-}
 
 // Past the whole stretches from i on in which the values, times the sign, rise
 // at every step, or else at none.
@@ -215,10 +118,8 @@ void LineSamples::Examine(Scope scope, int first, int last,
   const int count = std::clamp(last + kReach + 2, begin + 5, size()) - begin;
   const double* s = &positions_[begin];
   scratch_.resize(4 * count);
-  double* second = scratch_.data();
-  double* fourth = second + count;
-  double* errors = fourth + count;
-  double* gathered = errors + count;
+  double* const doubts = scratch_.data();
+  double* const gathered = doubts + 3 * count;
 
   const SearchRequest& request = slice_->request();
   const bool is_thorough = request.is_thorough && scope == kNearThreshold;
@@ -231,7 +132,7 @@ void LineSamples::Examine(Scope scope, int first, int last,
   screen.overshoot = is_thorough ? kThoroughOvershoot : kOvershoot;
   screen.crossing = is_thorough ? screen.threshold : kInfinity;
   screen.is_two_sided = slice_->term().is_two_sided;
-  const double min_interval = kMinInterval * slice_->domain().resolution();
+  screen.min_width = kMinInterval * slice_->domain().resolution();
   const int num_before = to_split->size();
 
   for (int component = 0; component < num_values_; ++component) {
@@ -239,22 +140,9 @@ void LineSamples::Examine(Scope scope, int first, int last,
     for (int i = 0; num_values_ > 1 && i < count; ++i) {
       gathered[i] = value(begin + i, {component, 1.0});
     }
-    double* const doubts = fourth;
-    if (!EstimateErrors(s, g, count, screen.negligible, second, fourth,
-                        errors) ||
-        !FindDoubts(s, g, second, errors, count - 1, screen, doubts)) {
-      continue;
-    }
-    for (int i = first - begin; i <= last - begin; ++i) {
-      if (doubts[i] == kNone || s[i + 1] - s[i] < min_interval) continue;
-      const auto [low, high] =
-          std::minmax_element(g + std::clamp(i - kReach, 0, count - 5),
-                              g + std::clamp(i - 1, 0, count - 5) + 5);
-      if (errors[i] > kRounding * std::max(-*low, *high) &&
-          (doubts[i] == kMayCross ||
-           errors[i] > kResolvedError * (*high - *low))) {
-        to_split->push_back(begin + i);
-      }
+    if (!FindDoubts(s, g, count, screen, doubts)) continue;
+    for (int i = first; i <= last; ++i) {
+      if (doubts[i - begin] != 0.0) to_split->push_back(i);
     }
   }
   if (num_values_ > 1) {
