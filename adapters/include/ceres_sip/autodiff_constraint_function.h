@@ -59,7 +59,7 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
   static constexpr int kNumInputs = (kIndexDim + ... + Ns);
   static constexpr std::array<int, kNumBlocks> kSizes{Ns...};
   // Jets of more bytes than this are quicker to borrow than to clear.
-  static constexpr std::size_t kMaxStackBytes = 1 << 11;
+  static constexpr std::size_t kMaxStackBytes = 1 << 10;
   using Jet = ceres::Jet<double, kNumInputs>;
   using BlockIndices = std::make_index_sequence<kNumBlocks>;
 

@@ -14,6 +14,8 @@ namespace {
 // A cost function and its list of sizes lie anywhere on the heap, and waiting
 // for them can take longer than evaluating it. This many blocks hide the wait.
 constexpr std::size_t kLookAhead = 4;
+// Fewer blocks than this stay in the cache.
+constexpr std::size_t kMinUncached = 2000;
 
 void Prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
@@ -24,8 +26,11 @@ void Prefetch([[maybe_unused]] const void* address) {
 // Calls visit(block) until it returns false.
 template <typename Visit>
 bool AllOf(const std::vector<Residuals::Block>& blocks, Visit visit) {
-  for (std::size_t i = 0; i < blocks.size(); ++i) {
-    if (i + 2 * kLookAhead < blocks.size()) {
+  const std::size_t size = blocks.size();
+  const std::size_t num_prefetched =
+      size < kMinUncached ? 0 : size - 2 * kLookAhead;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (i < num_prefetched) {
       Prefetch(blocks[i + 2 * kLookAhead].function);
       Prefetch(blocks[i + kLookAhead].function->parameter_block_sizes().data());
     }
@@ -135,12 +140,21 @@ bool Residuals::Cost(double* cost) const {
   Evaluation evaluation;
   double sum = 0.0;
   const bool is_defined = AllOf(blocks_, [&](const Block& block) {
+    // The commonest small block needs no buffer, and its faults show in the
+    // sum.
+    if (block.loss == nullptr && block.function->num_residuals() == 1) {
+      double residual = kNaN;
+      const bool is_evaluated =
+          block.function->Evaluate(parameters(block), &residual, nullptr);
+      sum += residual * residual;
+      return is_evaluated;
+    }
     if (!Call(block, parameters(block), nullptr, &evaluation)) return false;
     sum += evaluation.rho[0];
     return true;
   });
   *cost = sum / 2;
-  return is_defined;
+  return is_defined && std::isfinite(sum);
 }
 
 bool Residuals::CountLossCurvature(bool counts) {
