@@ -24,7 +24,7 @@ class Point : public Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
   using Matrix::operator=;
 
   Point() = default;
-  Point(const Point& other) noexcept : Matrix() { *this = other; }
+  Point(const Point& other) noexcept : Matrix() { *this = other; }  // NOLINT
   Point& operator=(const Point& other) noexcept {
     if (this == &other) return *this;
     resize(other.size());
