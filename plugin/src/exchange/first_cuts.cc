@@ -40,7 +40,8 @@ bool SeemsBoundedWithoutCuts(const Program& program) {
 double ShareOfGrid(const Term& term) {
   double total = 0.0;
   for (const Block::Piece& piece : term.block->pieces) {
-    if (piece.domain->dimension() != 1 || piece.parameters != term.parameters)
+    if (piece.domain->dimension() != 1 ||
+        piece.parameters != term.block->pieces[term.piece].parameters)
       return kSharedGrid;
     total += piece.domain->axes().norm();
   }

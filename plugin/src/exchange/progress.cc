@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "numerics/huge_pages.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -33,6 +35,7 @@ void Progress::Note(const Iterate& iterate, bool is_feasible,
 
   if (!is_best) return;
   best_ = iterate;
+  ClearForRefill(cuts.size(), &best_cuts_);
   best_cuts_ = cuts;
   has_feasible_ = is_feasible;
 }

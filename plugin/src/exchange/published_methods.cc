@@ -25,7 +25,8 @@ std::vector<bool> WorkingSet::WorstTerms(const Iterate& iterate,
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     const double excess = iterate.Excess(terms_[i], iterate.Worst(i));
     if (excess <= tolerance || terms_[i].domain->dimension() == 0) continue;
-    auto& entry = worst[terms_[i].variables];
+    const Support support = terms_[i].support();
+    auto& entry = worst[{support.begin(), support.end()}];
     if (excess > entry.first) entry = {excess, i};
   }
   std::vector<bool> is_worst(terms_.size(), false);

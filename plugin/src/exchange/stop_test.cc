@@ -152,7 +152,7 @@ class StopTest {
     result_.gap = std::max(
         {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
          WorthOfDifferences(model_, cuts_, step_.multipliers)});
-    return result_;
+    return std::move(result_);
   }
 
   // The better point that failed the test satisfies the cuts, but perhaps not

@@ -5,6 +5,8 @@
 #include <iterator>
 #include <utility>
 
+#include "numerics/huge_pages.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -61,6 +63,7 @@ void WorkingSet::AppendIfNew(Cut cut, std::size_t first) {
 
 void WorkingSet::AddViolations(const Iterate& iterate) {
   Cuts added;
+  ClearForRefill(NumPeaks(iterate), &added);
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     if (terms_[i].domain->dimension() == 0) continue;
     for (const Peak& peak : iterate.results[i].peaks) {
@@ -79,9 +82,9 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
                                          ? std::vector<bool>()
                                          : WorstTerms(iterate, tolerance);
 
-  Cuts old = std::exchange(cuts_, std::move(spare_));
-  cuts_.clear();
-  cuts_.reserve(old.size() + NumPeaks(iterate));
+  cuts_.swap(spare_);
+  Cuts& old = spare_;
+  ClearForRefill(old.size() + NumPeaks(iterate), &cuts_);
   evaluator_.Reset();
   Cut* end = old.data();
   for (int i = 0; i < static_cast<int>(terms_.size()); ++i) {
@@ -96,15 +99,14 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
     }
   }
   old.clear();
-  if (has_few_terms_) spare_ = std::move(old);
   ++num_updates_;
   return true;
 }
 
 std::vector<Cut> WorkingSet::PlainCuts() {
   evaluator_.Reset();
-  Cuts plain;
-  plain.reserve(cuts_.size());
+  Cuts plain = std::move(spare_);
+  ClearForRefill(cuts_.size(), &plain);
   for (const Cut& cut : cuts_) {
     if (cut.model && cut.multiplier != 0.0) {
       plain.push_back(evaluator_.Stepped(cut));
@@ -117,8 +119,7 @@ std::vector<Cut> WorkingSet::PlainCuts() {
 
 void WorkingSet::GetActiveCuts(Cuts* active) {
   evaluator_.Reset();
-  active->clear();
-  active->reserve(NumActive());
+  ClearForRefill(NumActive(), active);
   for (const Cut& cut : cuts_) {
     if (cut.multiplier != 0.0) active->push_back(evaluator_.Stepped(cut));
   }

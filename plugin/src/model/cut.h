@@ -11,10 +11,6 @@ namespace ceres_sip::internal {
 
 class RefinedModel;
 
-// The variables of a lens or of a spline's segment. Cuts of such terms take no
-// memory from the heap.
-inline constexpr int kSmallTerm = 10;
-
 // One channel of g and its derivatives, at one t and at the local point `at`.
 struct Expansion {
   auto at() { return columns.map().col(0); }

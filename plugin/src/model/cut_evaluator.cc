@@ -33,10 +33,10 @@ void CutEvaluator::Bind(const Term& term, double const* const* parameters,
   evaluator_.Bind(term, parameters);
   x_.resize(term.size());
   if (term.has_level()) x_.data()[x_.rows() - 1] = 0.0;
-  const std::vector<int>& sizes = term.function->parameter_block_sizes();
-  for (std::size_t b = 0; b < sizes.size(); ++b) {
-    if (term.first_column[b] < 0) continue;
-    std::copy_n(parameters[b], sizes[b], &x_.data()[term.first_column[b]]);
+  for (const auto [first, size] : term.columns) {
+    const double* const block = *parameters++;
+    for (int j = 0; j < size && first >= 0; ++j)
+      x_.data()[first + j] = block[j];
   }
 }
 

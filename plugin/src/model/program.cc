@@ -1,10 +1,10 @@
 #include "model/program.h"
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "model/problem_impl.h"
+#include "numerics/huge_pages.h"
 
 namespace ceres_sip::internal {
 
@@ -17,6 +17,7 @@ constexpr double kViolationResolution = 0.01;
 
 Program::Statement Program::Of(ProblemImpl* problem) {
   Statement statement;
+  ClearForRefill(problem->blocks().size(), &statement.constraints);
   for (auto& [id, block] : problem->blocks()) {
     Term term;
     term.block = &block;
@@ -26,7 +27,8 @@ Program::Statement Program::Of(ProblemImpl* problem) {
     for (const Block::Piece& piece : block.pieces) {
       term.function = piece.function.get();
       term.domain = piece.domain.get();
-      term.parameters = piece.parameters;
+      term.parameters.assign(piece.parameters.data(),
+                             piece.parameters.data() + piece.parameters.size());
       (block.role == Block::kObjective ? statement.objectives
                                        : statement.constraints)
           .push_back(term);
@@ -76,16 +78,12 @@ Program::Program(ceres::Problem* host, Statement statement,
 
 void Program::Attach(Term* term) {
   term->variables.clear();
-  term->first_column.clear();
+  term->columns.clear();
   term->coordinates.clear();
   const std::vector<int>& sizes = term->function->parameter_block_sizes();
-  // With room for a level.
-  term->variables.reserve(sizes.size() + 1);
-  term->first_column.reserve(sizes.size());
-  term->coordinates.reserve(std::accumulate(sizes.begin(), sizes.end(), 1));
   for (std::size_t b = 0; b < sizes.size(); ++b) {
     const int number = variables_.Add(term->parameters[b], sizes[b]);
-    term->first_column.push_back(number < 0 ? -1 : term->size());
+    term->columns.push_back({number < 0 ? -1 : term->size(), sizes[b]});
     if (number < 0) continue;
     term->variables.push_back(number);
     for (int j = 0; j < sizes[b]; ++j) {

@@ -20,8 +20,7 @@ RefinedModel::RefinedModel(const Term& term, const Point& t, double width,
     : domain_(term.domain),
       y_(domain_->ToChart(t)),
       width_(width),
-      lipschitz_constant_(lipschitz_constant),
-      directions_(y_.size(), 0) {}
+      lipschitz_constant_(lipschitz_constant) {}
 
 bool RefinedModel::Measure(const Point& slope, const Square& hessian,
                            double min_bend) {
@@ -32,17 +31,17 @@ bool RefinedModel::Measure(const Point& slope, const Square& hessian,
     min_bend = std::max(min_bend, kMinBendRatio * bend);
   }
   const auto count = (bends.values.array() > min_bend).count();
-  directions_ = bends.directions.rightCols(count);
-  lower_.resize(count);
-  upper_.resize(count);
+  directions_.resize(y_.size() + kNumLimits, count);
+  const bool is_arc = face.curvature > 0.0;
   for (int j = 0; j < count; ++j) {
-    const Point direction = directions_.col(j);
-    const double root =
-        std::sqrt(bends.values[bends.values.size() - count + j]);
-    const bool is_arc = face.curvature > 0.0;
-    upper_[j] = root * (is_arc ? kMaxArc : domain_->Reach(y_, direction));
-    lower_[j] = -root * (is_arc ? kMaxArc : domain_->Reach(y_, -direction));
-    directions_.col(j) /= root;
+    const Eigen::Index number = bends.values.size() - count + j;
+    const Point direction = bends.directions.col(number);
+    const double root = std::sqrt(bends.values[number]);
+    double* const column = directions_.map().col(j).data();
+    const Eigen::Index k = y_.size();
+    ForEachAxis(k, [&](int i) { column[i] = direction[i] / root; });
+    column[k] = -root * (is_arc ? kMaxArc : domain_->Reach(y_, -direction));
+    column[k + 1] = root * (is_arc ? kMaxArc : domain_->Reach(y_, direction));
   }
   return count > 0;
 }
@@ -56,11 +55,11 @@ RefinedModel::Step RefinedModel::Climb(const Point& slope) const {
   std::fill_n(step, IndexSet::kMaxDimension, 0.0);
   int num_free = 0;
   for (int j = 0; j < directions_.cols(); ++j) {
-    const double* const direction = &directions_(0, j);
+    const double* const direction = directions_.map().col(j).data();
     double rate = 0.0;
     ForEachAxis(k, [&](int i) { rate += direction[i] * slope[i]; });
     if (!std::isfinite(rate)) break;
-    const double a = std::clamp(rate, lower_[j], upper_[j]);
+    const double a = std::clamp(rate, direction[k], direction[k + 1]);
     result.gain += a * (rate - a / 2);
     double* const free = result.free.data() + k * num_free;
     ForEachAxis(k, [&](int i) {

@@ -2,6 +2,7 @@
 #define CERES_SIP_MODEL_REFINED_MODEL_H_
 
 #include "model/term.h"
+#include "numerics/small_matrix.h"
 #include "search/ascent.h"
 
 namespace ceres_sip::internal {
@@ -55,9 +56,10 @@ class RefinedModel {
   double width_;
   double lipschitz_constant_;
   // step = directions * a with lower <= a <= upper, and step' L step = |a|^2.
-  Square directions_;
-  Point lower_;
-  Point upper_;
+  // A column holds a direction and then its two limits. On a line that is all
+  // there is, and every pass over the cuts has to fetch it.
+  static constexpr int kNumLimits = 2;
+  SmallMatrix<Matrix, 1 + kNumLimits> directions_;
 };
 
 }  // namespace ceres_sip::internal

@@ -8,11 +8,18 @@
 
 #include "ceres_sip/constraint_function.h"
 #include "host/variables.h"
+#include "numerics/small_vector.h"
 #include "search/domain.h"
 
 namespace ceres_sip::internal {
 
 struct Block;
+
+// The variables and parameter blocks of a lens or of a spline's segment. Such
+// terms and their cuts take no memory from the heap, where thousands of them
+// would lie scattered, and every pass would wait for each.
+inline constexpr int kSmallTerm = 10;
+inline constexpr int kFewBlocks = 4;
 
 // One output of a function, taken with a sign.
 struct Channel {
@@ -39,7 +46,7 @@ inline bool Precedes(Channel a, const Point& s, Channel b, const Point& t) {
 struct Term {
   const ConstraintFunction* function = nullptr;
   const Domain* domain = nullptr;
-  std::vector<double*> parameters;
+  SmallVector<double*, kFewBlocks> parameters;
   Block* block = nullptr;  // The user's block, and which piece of it.
   int piece = 0;
   bool is_two_sided = false;  // Both signs count.
@@ -48,9 +55,14 @@ struct Term {
   double margin = 0.0;
 
   // Set by the Program. Local coordinates are the ambient ones of `variables`.
-  std::vector<int> variables;     // The level's block comes last.
-  std::vector<int> first_column;  // By parameter block; -1 if it is constant.
-  std::vector<int> coordinates;   // The place in x of each local coordinate.
+  struct Columns {
+    int first;  // -1 if the block is constant.
+    int size;
+  };
+  SmallVector<int, kFewBlocks> variables;    // The level's block comes last.
+  SmallVector<Columns, kFewBlocks> columns;  // By parameter block.
+  SmallVector<int, kSmallTerm>
+      coordinates;  // The place in x of each local one.
 
   // Learnt while solving.
   // It is affine in x, as far as has been seen.
@@ -64,10 +76,8 @@ struct Term {
   // The accepted excess. A level adds a share of itself.
   double tolerance = 0.0;
 
-  Support support() const {
-    return {variables.data(), static_cast<int>(variables.size())};
-  }
-  int size() const { return static_cast<int>(coordinates.size()); }
+  Support support() const { return {variables.data(), variables.size()}; }
+  int size() const { return coordinates.size(); }
   int num_channels() const {
     return (is_two_sided ? 2 : 1) * function->num_values();
   }

@@ -83,7 +83,7 @@ bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
 
 bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
   const int rows = static_cast<int>(values_.rows());
-  const std::vector<int>& sizes = term_->function->parameter_block_sizes();
+  const auto& columns = term_->columns;
   const bool in_t = (wanted & kSlopes) != 0;
   const bool in_x = (wanted & kJacobian) != 0;
   if (in_t) index_jacobian_.resize(rows, t.size()).setConstant(kNaN);
@@ -94,9 +94,9 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
     if (term_->has_level()) jacobian_.map().col(term_->size() - 1).setZero();
     if (!is_in_place) storage_.assign(jacobian().size(), kNaN);
     double* const storage = is_in_place ? jacobian_.data() : storage_.data();
-    pointers_.resize(sizes.size());
-    for (std::size_t b = 0; b < sizes.size(); ++b) {
-      const int column = term_->first_column[b];
+    pointers_.resize(columns.size());
+    for (int b = 0; b < columns.size(); ++b) {
+      const int column = columns[b].first;
       pointers_[b] = column < 0 ? nullptr : storage + rows * column;
     }
   }
@@ -109,10 +109,11 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
     slopes_.resize(rows, axes.cols()) = index_jacobian_.map().lazyProduct(axes);
   }
   if (!in_x || is_in_place) return true;
-  for (std::size_t b = 0; b < sizes.size(); ++b) {
-    for (int i = 0; i < rows && pointers_[b] != nullptr; ++i) {
-      double* to = &jacobian_.map()(i, term_->first_column[b]);
-      for (int j = 0; j < sizes[b]; ++j) to[j] = pointers_[b][i * sizes[b] + j];
+  for (int b = 0; b < columns.size(); ++b) {
+    const auto [first, size] = columns[b];
+    for (int i = 0; i < rows && first >= 0; ++i) {
+      double* to = &jacobian_.map()(i, first);
+      for (int j = 0; j < size; ++j) to[j] = pointers_[b][i * size + j];
     }
   }
   return true;
@@ -140,20 +141,21 @@ void TermEvaluator::DifferenceSlopes(const Point& t) {
 }
 
 bool TermEvaluator::DifferenceJacobian(const Point& t) {
-  const std::vector<int>& sizes = term_->function->parameter_block_sizes();
+  const auto& columns = term_->columns;
   jacobian_.resize(values_.rows(), term_->size()).setZero();
   near_.resize(values_.rows());
   far_.resize(values_.rows());
   double const* const* const original = parameters_;
-  std::vector<const double*> moved(original, original + sizes.size());
+  std::vector<const double*> moved(original, original + columns.size());
   parameters_ = moved.data();
   bool ok = true;
-  for (std::size_t b = 0; b < sizes.size(); ++b) {
-    if (term_->first_column[b] < 0) continue;
-    storage_.assign(original[b], original[b] + sizes[b]);
+  for (int b = 0; b < columns.size(); ++b) {
+    const auto [first, size] = columns[b];
+    if (first < 0) continue;
+    storage_.assign(original[b], original[b] + size);
     moved[b] = storage_.data();
-    for (int j = 0; j < sizes[b] && ok; ++j) {
-      ok = DifferenceColumn(t, term_->first_column[b] + j, &storage_[j]);
+    for (int j = 0; j < size && ok; ++j) {
+      ok = DifferenceColumn(t, first + j, &storage_[j]);
     }
     moved[b] = original[b];
   }

@@ -253,7 +253,27 @@ bool Eliminate(const BlockPattern& pattern, int first, int end,
   return is_definite;
 }
 
+// H is the sum of the eliminated panels' squares and what is left.
+Vector Product(const BlockPattern& pattern, const Vector& matrix,
+               int num_eliminated, const Vector& x) {
+  Vector y = Vector::Zero(pattern.size());
+  ForEachPanel(pattern, 0, num_eliminated, [&](const auto& panel) {
+    panel.AddSquareWith(matrix.data(), x.data(), y.data());
+  });
+  ForEachPanel(pattern, num_eliminated,
+               static_cast<int>(pattern.columns().size()),
+               [&](const auto& panel) {
+                 panel.AddProductWith(matrix.data(), x.data(), y.data());
+               });
+  return y;
+}
+
 }  // namespace
+
+Vector MultiplySymmetric(const BlockPattern& pattern, const Vector& matrix,
+                         const Vector& x) {
+  return Product(pattern, matrix, 0, x);
+}
 
 void BlockCholesky::Assign(Vector* matrix) {
   matrix_ = matrix;
@@ -271,17 +291,8 @@ bool BlockCholesky::EliminateSteadyColumns() {
   return true;
 }
 
-// H is the sum of the eliminated panels' squares and what is left.
 Vector BlockCholesky::Multiply(const Vector& x) const {
-  Vector y = Vector::Zero(pattern_.size());
-  ForEachPanel(pattern_, 0, num_eliminated_, [&](const auto& panel) {
-    panel.AddSquareWith(matrix_->data(), x.data(), y.data());
-  });
-  ForEachPanel(pattern_, num_eliminated_, num_columns(),
-               [&](const auto& panel) {
-                 panel.AddProductWith(matrix_->data(), x.data(), y.data());
-               });
-  return y;
+  return Product(pattern_, *matrix_, num_eliminated_, x);
 }
 
 Vector* BlockCholesky::StartChange() {

@@ -5,6 +5,10 @@
 
 namespace ceres_sip::internal {
 
+// matrix * x, for a symmetric matrix in the pattern.
+Vector MultiplySymmetric(const BlockPattern& pattern, const Vector& matrix,
+                         const Vector& x);
+
 // A sparse symmetric matrix H, and the Cholesky factors of H + C for one change
 // C after another. A pivot lost in rounding is replaced by its error, as if
 // that direction were damped. A factorisation fails if one is clearly negative.

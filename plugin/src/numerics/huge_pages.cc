@@ -1,6 +1,5 @@
 #include "numerics/huge_pages.h"
 
-#include <cstddef>
 #include <memory>
 
 #ifdef __linux__
@@ -9,14 +8,11 @@
 
 namespace ceres_sip::internal {
 
-void ResizeInHugePages(Eigen::Index size, Vector* vector) {
-  if (vector->size() == size) return;
-  vector->resize(size);
+void AdviseHugePages([[maybe_unused]] void* start,
+                     [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   // The usual size, and a multiple of every size of small page.
   constexpr std::size_t kHugePage = std::size_t{1} << 21;
-  void* start = vector->data();
-  std::size_t bytes = size * sizeof(double);
   if (std::align(kHugePage, kHugePage, start, bytes) == nullptr) return;
   // A refusal costs only speed.
   madvise(start, bytes - bytes % kHugePage, MADV_HUGEPAGE);

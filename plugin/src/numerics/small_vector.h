@@ -20,9 +20,7 @@ class SmallVector {
   SmallVector(const SmallVector& other) { *this = other; }
   SmallVector(SmallVector&& other) noexcept { *this = std::move(other); }
   SmallVector& operator=(const SmallVector& other) {
-    if (this == &other) return *this;
-    resize(other.size_);
-    std::copy_n(other.data_, size_, data_);
+    if (this != &other) assign(other.begin(), other.end());
     return *this;
   }
   SmallVector& operator=(SmallVector&& other) noexcept {
@@ -47,6 +45,10 @@ class SmallVector {
     resize(size);
     std::fill_n(data_, size, value);
   }
+  void assign(const T* first, const T* last) {
+    resize(last - first);
+    std::copy(first, last, data_);
+  }
   void push_back(T value) {
     resize(size_ + 1);
     back() = value;
@@ -64,6 +66,7 @@ class SmallVector {
   T& operator[](std::ptrdiff_t i) { return data_[i]; }
   const T& operator[](std::ptrdiff_t i) const { return data_[i]; }
   T& back() { return data_[size_ - 1]; }
+  const T& back() const { return data_[size_ - 1]; }
 
  private:
   bool is_local() const { return capacity_ == kCapacity; }

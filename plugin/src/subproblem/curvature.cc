@@ -170,7 +170,8 @@ void Difference(Program* program, const std::vector<CurvedFunction>& functions,
   const Vector x = variables.Get();
   for (std::size_t f = 0; f < functions.size(); ++f) {
     const int size = variables.TangentSize(functions[f].support);
-    patches[f] = {functions[f].support, Matrix::Zero(size, size)};
+    patches[f].support = functions[f].support;
+    patches[f].hessian.setZero(size, size);
   }
   Vector moved;
   const auto difference = [&](int f, int column, double step) {
@@ -256,14 +257,14 @@ void Reconsider(Program* program, const std::vector<CurvedFunction>& functions,
 
 void DifferenceHessians(Program* program,
                         const std::vector<CurvedFunction>& functions,
-                        const Vector& lengths, std::vector<Patch>* patches) {
+                        const Vector& lengths, std::size_t first,
+                        std::vector<Patch>* patches) {
+  patches->resize(first + functions.size());
   if (functions.empty()) return;
   std::vector<Vector> gradients(functions.size());
   for (std::size_t f = 0; f < functions.size(); ++f) {
     if (!functions[f].gradient(&gradients[f])) gradients[f].resize(0);
   }
-  const std::size_t first = patches->size();
-  patches->resize(first + functions.size());
   Difference(program, functions, gradients, lengths, &(*patches)[first]);
   Reconsider(program, functions, gradients, lengths, &(*patches)[first]);
   if (program->variables().has_manifolds()) {

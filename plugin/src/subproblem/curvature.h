@@ -15,15 +15,16 @@ struct CurvedFunction {
   std::function<bool(Vector*)> gradient;
 };
 
-// Appends the Hessians of the functions at the current point, one patch each
-// and in order, by differences of their gradients. Unlike a quasi-Newton
-// estimate they have no memory of far-away points, so the stop test can rely on
-// them. Patches for the bend of the manifolds follow.
+// Writes the Hessians of the functions at the current point, one patch each and
+// in order from `first` on, by differences of their gradients. Unlike a
+// quasi-Newton estimate they have no memory of far-away points, so the stop
+// test can rely on them. Patches for the bend of the manifolds follow.
 //
 // `lengths` are the sizes of the variables, by tangent coordinate.
 void DifferenceHessians(Program* program,
                         const std::vector<CurvedFunction>& functions,
-                        const Vector& lengths, std::vector<Patch>* patches);
+                        const Vector& lengths, std::size_t first,
+                        std::vector<Patch>* patches);
 
 }  // namespace ceres_sip::internal
 

@@ -49,7 +49,7 @@ class DualCut final : public ConstraintFunction {
     evaluator_.Bind(term, parameters, 0.0);
     if (!evaluator_.Expand(&cut_)) return false;
     const Expansion& g = cut_.expansion;
-    const std::size_t last = term.parameters.size();
+    const int last = term.parameters.size();
     const Eigen::Map<const Vector> eta(parameters[last], eta_.size());
     const Matrix& to_chart = term.domain->inverse_axes();
     const double lipschitz = cut_.model->lipschitz_constant();
@@ -62,9 +62,9 @@ class DualCut final : public ConstraintFunction {
 
     const Vector gradient =
         g.gradient() + g.slope_gradients() * (to_chart * step);
-    for (std::size_t b = 0; b < last; ++b) {
+    for (int b = 0; b < last; ++b) {
       if (jacobians[b] == nullptr) continue;
-      std::copy_n(&gradient[term.first_column[b]], parameter_block_sizes()[b],
+      std::copy_n(&gradient[term.columns[b].first], term.columns[b].size,
                   jacobians[b]);
     }
     Eigen::Map<Vector>(jacobians[last], eta.size()) = slack_ - a_ * step;

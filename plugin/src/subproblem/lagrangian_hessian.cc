@@ -104,10 +104,12 @@ void LagrangianHessian::AddResiduals(std::vector<CurvedFunction>* functions,
   }
 }
 
-std::vector<Patch> LagrangianHessian::Patches(
-    const std::vector<Cut>& objectives, const std::vector<Cut>& cuts,
-    const Vector& multipliers, std::vector<CurvedFunction> others,
-    const Vector& lengths) {
+void LagrangianHessian::FindPatches(const std::vector<Cut>& objectives,
+                                    const std::vector<Cut>& cuts,
+                                    const Vector& multipliers,
+                                    std::vector<CurvedFunction> others,
+                                    const Vector& lengths,
+                                    std::vector<Patch>* patches) {
   const Variables& variables = program_->variables();
   std::vector<CurvedFunction> functions;
   points_.clear();
@@ -131,14 +133,15 @@ std::vector<Patch> LagrangianHessian::Patches(
   std::vector<Patch> loss_patches;
   if (includes_residuals_) AddResiduals(&functions, &loss_patches);
 
-  std::vector<Patch> patches;
-  if (is_known) patches = known_;
-  DifferenceHessians(program_, functions, lengths, &patches);
-  if (!is_known)
-    known_.assign(patches.begin(), patches.begin() + anchors_.size());
+  DifferenceHessians(program_, functions, lengths, is_known ? known_.size() : 0,
+                     patches);
+  if (is_known) {
+    std::copy(known_.begin(), known_.end(), patches->begin());
+  } else {
+    known_.assign(patches->begin(), patches->begin() + anchors_.size());
+  }
   std::move(loss_patches.begin(), loss_patches.end(),
-            std::back_inserter(patches));
-  return patches;
+            std::back_inserter(*patches));
 }
 
 }  // namespace ceres_sip::internal

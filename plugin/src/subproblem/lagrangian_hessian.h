@@ -23,16 +23,15 @@ class LagrangianHessian {
   bool includes_residuals() const { return includes_residuals_; }
 
   // sum of weight * g over cuts of one term, of which some has a weight. It
-  // serves until the next call of Patches.
+  // serves until the next call of FindPatches.
   CurvedFunction WeightedSum(const Cut* cuts, const double* weights, int count);
 
   // The patches of the objectives, which come first, of the weighted cuts, and
-  // of `others`.
-  std::vector<Patch> Patches(const std::vector<Cut>& objectives,
-                             const std::vector<Cut>& cuts,
-                             const Vector& multipliers,
-                             std::vector<CurvedFunction> others,
-                             const Vector& lengths);
+  // of `others`. They reuse the storage of the old ones.
+  void FindPatches(const std::vector<Cut>& objectives,
+                   const std::vector<Cut>& cuts, const Vector& multipliers,
+                   std::vector<CurvedFunction> others, const Vector& lengths,
+                   std::vector<Patch>* patches);
   std::size_t num_objective_patches() const { return known_.size(); }
 
  private:

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "numerics/huge_pages.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -208,7 +210,9 @@ bool LocalModel::LinearizeObjectives() {
 }
 
 bool LocalModel::LinearizeRows(std::vector<Cut>* cuts, bool are_same_cuts) {
-  quadratic_.rows.resize(cuts->size() + bounds_.size());
+  const std::size_t num_rows = cuts->size() + bounds_.size();
+  if (num_rows > rows().capacity()) ClearForRefill(num_rows, &quadratic_.rows);
+  quadratic_.rows.resize(num_rows);
   evaluator_.Reset();
   for (std::size_t i = 0; i < cuts->size(); ++i) {
     Cut& cut = (*cuts)[i];
@@ -330,9 +334,8 @@ void LocalModel::UpdateCurvature(const std::vector<Cut>& cuts,
                                return true;
                              }});
   }
-  quadratic_.patches =
-      hessian_.Patches(objectives_, cuts, multipliers, std::move(curved_bounds),
-                       scales_.Lengths());
+  hessian_.FindPatches(objectives_, cuts, multipliers, std::move(curved_bounds),
+                       scales_.Lengths(), &quadratic_.patches);
   objective_summands_ = 0.0;
   for (std::size_t k = 0; k < hessian_.num_objective_patches(); ++k) {
     const Patch& patch = quadratic_.patches[k];

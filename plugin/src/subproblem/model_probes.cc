@@ -123,7 +123,7 @@ void LocalModel::LimitUnits(const std::vector<Cut>& cuts, Vector* result) {
     scales.push_back(term.scale);
   });
   std::vector<Patch> patches;
-  DifferenceHessians(program_, functions, scales_.Lengths(), &patches);
+  DifferenceHessians(program_, functions, scales_.Lengths(), 0, &patches);
   for (std::size_t k = 0; k < scales.size(); ++k) {
     variables_.ForEachColumn(patches[k].support, [&](int local, int global) {
       const double bend = std::abs(patches[k].hessian(local, local));

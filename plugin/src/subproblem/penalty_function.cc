@@ -20,15 +20,15 @@ PenaltyFunction::PenaltyFunction(const Program& program, Cut* cuts,
       num_curvature_rows_(
           term().is_affine ? 0
                            : program.variables().TangentSize(term().support())),
-      blocks_(term().parameters),
-      first_columns_(term().first_column),
+      blocks_(term().parameters.begin(), term().parameters.end()),
+      columns_(term().columns),
       evaluator_(program) {
   *mutable_parameter_block_sizes() = term().function->parameter_block_sizes();
   if (term().has_level()) {
     mutable_parameter_block_sizes()->push_back(1);
     blocks_.push_back(
         program.variables().block(term().variables.back()).values);
-    first_columns_.push_back(term().size() - 1);
+    columns_.push_back({term().size() - 1, 1});
   }
   int rows = num_curvature_rows_;
   for (int i = 0; i < num_cuts; ++i) rows += 1 + NumBends(cuts[i]);
@@ -38,10 +38,10 @@ PenaltyFunction::PenaltyFunction(const Program& program, Cut* cuts,
 void PenaltyFunction::Scatter(int row, const double* local, double weight,
                               double** jacobians) const {
   for (std::size_t b = 0; b < blocks_.size(); ++b) {
-    if (jacobians[b] == nullptr || first_columns_[b] < 0) continue;
-    const int size = parameter_block_sizes()[b];
+    const auto [first, size] = columns_[b];
+    if (jacobians[b] == nullptr || first < 0) continue;
     for (int j = 0; j < size; ++j) {
-      jacobians[b][row * size + j] = weight * local[first_columns_[b] + j];
+      jacobians[b][row * size + j] = weight * local[first + j];
     }
   }
 }

@@ -44,7 +44,7 @@ class PenaltyFunction final : public ceres::CostFunction {
   bool is_hinge_;
   int num_curvature_rows_;
   std::vector<double*> blocks_;
-  std::vector<int> first_columns_;
+  SmallVector<Term::Columns, kFewBlocks> columns_;
   // Ceres evaluates one residual block on one thread at a time.
   mutable CutEvaluator evaluator_;
   mutable RowMatrix derivatives_;

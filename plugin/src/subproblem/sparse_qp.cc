@@ -20,23 +20,6 @@ constexpr int kFewChanges = 4;
 constexpr double kFirstChangesShare = 0.01;
 constexpr double kChangesShare = 0.4;
 
-// The interior method's weights stop here, so that H keeps half its digits.
-constexpr double kMaxWeight = 1e9;
-
-// Mehrotra's method takes 10 to 30 steps on a program that has a solution.
-constexpr int kMaxInteriorSteps = 80;
-constexpr double kFractionToBoundary = 0.995;
-
-// The share of the first violation that may be left by a solvable program.
-constexpr double kRemovedViolation = 1e-6;
-
-// Multipliers that grow by this much prove the rows inconsistent.
-constexpr double kDivergence = 1e10;
-
-// The step is accurate to this share of its own length and gain. The next step
-// corrects the rest.
-constexpr double kRelativeAccuracy = 1e-3;
-
 }  // namespace
 
 SparseQp::SparseQp(const PackedRows& rows, const QuadraticModel& model,
@@ -79,8 +62,9 @@ StepSolver::Status SparseQp::Solve(Step* step) {
   p_.setZero(model_.gradient.size());
   lambda_ = (scales_.array() > 0.0)
                 .select(step->multipliers.cwiseQuotient(scales_), 0.0);
+  const Vector guess = lambda_;
   if (!CorrectActiveSet()) {
-    const StepSolver::Status status = FollowCentralPath();
+    const StepSolver::Status status = SolveFromInside(guess);
     if (status != StepSolver::kSolved) return status;
   }
   step->p = p_;
@@ -139,104 +123,6 @@ bool SparseQp::CorrectActiveSet() {
     max_changes = kChangesShare * num_changes;
   }
   return false;
-}
-
-// Newton's method on
-//
-//   H p + g + A' lambda = 0,   values + A p + s = 0,   s lambda = mu,
-//
-// with s = 0 for equalities. Eliminating ds and dlambda leaves H + A' W A with
-// W = 1 / (s / lambda + 1 / kMaxWeight), whose cap is a proximal term on
-// lambda.
-StepSolver::Status SparseQp::FollowCentralPath() {
-  using Array = Eigen::ArrayXd;
-  Array is_free(m_);  // 1 for an inequality that has a gradient.
-  Array is_live(m_);
-  double size =
-      (model_.gradient.array() / model_.metric.array()).abs().maxCoeff();
-  for (int i = 0; i < m_; ++i) {
-    is_live[i] = scales_[i] > 0.0 ? 1.0 : 0.0;
-    is_free[i] = is_equality_[i] ? 0.0 : is_live[i];
-  }
-  double first_violation = 0.0;
-  for (int i = 0; i < m_; ++i) {
-    first_violation =
-        std::max(first_violation, model_.rows[i].Violation(values_[i]));
-  }
-  size = std::max(size, first_violation);
-  if (size == 0.0) size = 1.0;
-  const double num_free = std::max(is_free.sum(), 1.0);
-  p_.setZero();
-  // Rows that are not free keep s = 1 as a placeholder.
-  Array s = is_free * (-values_.array()).max(size) + (1.0 - is_free);
-  lambda_ = is_free * size * size / s;
-
-  const auto longest = [&](const Array& v, const Array& dv) {
-    double length = 1.0;
-    for (int i = 0; i < m_; ++i) {
-      if (is_free[i] > 0.0 && v[i] + length * dv[i] < 0.0)
-        length = -v[i] / dv[i];
-    }
-    return length;
-  };
-  bool is_feasible = false;
-  double unsolved = 1.0;  // The share of the first dual residual that is left.
-  for (int iteration = 0; iteration < kMaxInteriorSteps; ++iteration) {
-    const Array lambda = lambda_;
-    const Array c = values_ + rows_.Multiply(p_);
-    const Array primal = c + is_free * s;
-    const Vector dual = Residual(lambda_);
-    const double gap = (is_free * s * lambda).sum();
-    const double goal = std::max(
-        accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
-    is_feasible =
-        ((is_free > 0.0).select(c, c.abs()) <= tolerances_.array()).all();
-    if (is_feasible && unsolved <= kRelativeAccuracy &&
-        (lambda * c).abs().sum() + std::abs(dual.dot(p_)) <= goal) {
-      break;
-    }
-    if (!(lambda.abs().maxCoeff() < kDivergence * size)) break;
-
-    const Array divisor = (is_free > 0.0).select(lambda, 1.0);
-    const Array weights = is_live / (is_free * s / divisor + 1.0 / kMaxWeight);
-    if (!Factorize(weights)) return StepSolver::kFailed;
-    Vector dp;
-    Array dlambda;
-    Array ds;
-    const auto newton = [&](const Array& excess) {  // s lambda - mu
-      const Array shift = primal - is_free * excess / divisor;
-      dp = -dual;
-      rows_.AddTransposed(-weights * shift, &dp);
-      hessian_.Solve(&dp);
-      dlambda = weights * (rows_.Multiply(dp).array() + shift);
-      ds = -is_free * (excess + s * dlambda) / divisor;
-      return std::min(longest(s, ds), longest(lambda, dlambda));
-    };
-    double length = newton(s * lambda);
-    const double predicted =
-        (is_free * (s + length * ds) * (lambda + length * dlambda)).sum();
-    const double mu =
-        gap > 0.0 ? std::pow(predicted / gap, 3) * gap / num_free : 0.0;
-    length = kFractionToBoundary * newton(s * lambda + ds * dlambda - mu);
-    p_ += length * dp;
-    s += length * ds;
-    lambda_ += length * dlambda.matrix();
-    unsolved *= 1.0 - length;
-  }
-
-  // A violation that has all but gone is inaccuracy, not contradiction.
-  const Vector c = values_ + rows_.Multiply(p_);
-  for (int i = 0; i < m_ && !is_feasible && first_violation > 0.0; ++i) {
-    const Row& row = model_.rows[i];
-    if (!(row.Violation(c[i]) <=
-          std::max(row.leniency() * scales_[i],
-                   kRemovedViolation * first_violation))) {
-      return StepSolver::kInconsistent;
-    }
-  }
-  // The rows that are not active have multipliers that are merely small.
-  is_active_ = is_free == 0.0 || lambda_.array() >= s;
-  return StepSolver::kSolved;
 }
 
 }  // namespace ceres_sip::internal

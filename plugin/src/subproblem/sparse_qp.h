@@ -20,11 +20,19 @@ class SparseQp {
  private:
   using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
+  enum Ending { kReached, kGaveUp, kSingular };
+
   // H p + g + A' multipliers
   Vector Residual(const Vector& multipliers) const;
   bool Factorize(const Vector& weights);
   bool CorrectActiveSet();
-  StepSolver::Status FollowCentralPath();
+  // In central_path.cc.
+  StepSolver::Status SolveFromInside(const Vector& guess);
+  void StartAfresh();
+  bool StartNear(const Vector& guess);
+  double Length(const Vector& gradient) const;
+  Ending FollowCentralPath(int max_steps);
+  bool HasRemovedViolations() const;
 
   const PackedRows& rows_;
   BlockCholesky& hessian_;
@@ -39,6 +47,13 @@ class SparseQp {
   Vector p_;
   Vector lambda_;
   Flags is_active_;  // After the interior method.
+
+  // Of the interior method.
+  Eigen::ArrayXd is_live_;  // 1 for a row that has a gradient,
+  Eigen::ArrayXd is_free_;  // and for such an inequality.
+  Eigen::ArrayXd slacks_;   // 1, as a placeholder, for a row that is not free.
+  double first_violation_ = 0.0;
+  double size_ = 0.0;  // Of the gradient and the violations.
 };
 
 }  // namespace ceres_sip::internal

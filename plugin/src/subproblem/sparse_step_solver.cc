@@ -65,6 +65,12 @@ class SparseStepSolver final : public StepSolver {
     return true;
   }
 
+  bool MultiplyByGram(const Vector& p, Vector* product) const override {
+    if (!KeepsGram()) return false;
+    *product = MultiplySymmetric(*pattern_, gram_, p);
+    return true;
+  }
+
   bool Factor(const QuadraticModel& model, const Vector& multipliers,
               double damping) override {
     if (pattern_->num_values() > kMaxFactorEntries ||
@@ -123,6 +129,8 @@ class SparseStepSolver final : public StepSolver {
   }
 
  private:
+  bool KeepsGram() const { return pattern_->num_values() <= kMaxCopiedEntries; }
+
   void Analyze() {
     // The factors of one H differ where there are rows: bounds or constraints.
     std::vector<int> sizes;
@@ -157,7 +165,7 @@ class SparseStepSolver final : public StepSolver {
       Vector diagonal;
       if (!LinearizeResiduals(&cost, &gradient, &diagonal)) return false;
     }
-    is_gram_spent_ = gram_.size() > kMaxCopiedEntries;
+    is_gram_spent_ = !KeepsGram();
     if (is_gram_spent_) {
       hessian_.swap(gram_);
     } else {

@@ -1,0 +1,175 @@
+// The interior-point method of the sparse quadratic program, and its two
+// starts.
+
+#include <algorithm>
+#include <cmath>
+
+#include "subproblem/sparse_qp.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+using Array = Eigen::ArrayXd;
+
+// The interior method's weights stop here, so that H keeps half its digits.
+constexpr double kMaxWeight = 1e9;
+
+// Mehrotra's method takes 10 to 30 steps on a program that has a solution.
+constexpr int kMaxInteriorSteps = 80;
+constexpr double kFractionToBoundary = 0.995;
+
+// The share of the first violation that may be left by a solvable program.
+constexpr double kRemovedViolation = 1e-6;
+
+// Multipliers that grow by this much prove the rows inconsistent.
+constexpr double kDivergence = 1e10;
+
+// The step is accurate to this share of its own length and gain. The next step
+// corrects the rest.
+constexpr double kRelativeAccuracy = 1e-3;
+
+// A start near the guess has s lambda at this share of the guess's squared
+// error, and a gap of at least this many times the accuracy. Closer to the
+// boundary the steps jam.
+constexpr double kWarmShare = 0.05;
+constexpr double kMinWarmGap = 100;
+// It saves about a third of the steps. If it needs this many, it has jammed.
+constexpr int kMaxWarmSteps = 25;
+
+}  // namespace
+
+// Only a fresh start may find the rows inconsistent.
+StepSolver::Status SparseQp::SolveFromInside(const Vector& guess) {
+  is_live_ = (scales_.array() > 0.0).cast<double>();
+  is_free_ = is_equality_.select(0.0, is_live_);
+  for (int i = 0; i < m_; ++i) {
+    first_violation_ =
+        std::max(first_violation_, model_.rows[i].Violation(values_[i]));
+  }
+  size_ = std::max(Length(model_.gradient), first_violation_);
+  if (size_ == 0.0) size_ = 1.0;
+
+  if (!StartNear(guess) || FollowCentralPath(kMaxWarmSteps) != kReached) {
+    StartAfresh();
+    const Ending ending = FollowCentralPath(kMaxInteriorSteps);
+    if (ending == kSingular) return StepSolver::kFailed;
+    if (ending == kGaveUp && !HasRemovedViolations())
+      return StepSolver::kInconsistent;
+  }
+  // The rows that are not active have multipliers that are merely small.
+  is_active_ = is_free_ == 0.0 || lambda_.array() >= slacks_;
+  return StepSolver::kSolved;
+}
+
+// The largest entry of a gradient, in the metric.
+double SparseQp::Length(const Vector& gradient) const {
+  return gradient.cwiseQuotient(model_.metric).lpNorm<Eigen::Infinity>();
+}
+
+void SparseQp::StartAfresh() {
+  p_.setZero();
+  slacks_ = is_free_ * (-values_.array()).max(size_) + (1.0 - is_free_);
+  lambda_ = is_free_ * size_ * size_ / slacks_;
+}
+
+// Each row goes to the point with s lambda = mu that keeps its
+//
+//   z = lambda - s = guess + value,
+//
+// where the larger of the two is (|z| + sqrt(z^2 + 4 mu)) / 2. False if there
+// is no guess, or it is no better than none.
+bool SparseQp::StartNear(const Vector& guess) {
+  if (guess.isZero(0.0)) return false;
+  p_.setZero();
+  const double error =
+      std::max({Length(Residual(guess)), first_violation_,
+                (is_free_ * guess.cwiseMin(-values_).array()).maxCoeff()});
+  const double mu =
+      std::max(kWarmShare * error * error, kMinWarmGap * accuracy_ / m_);
+  if (!(0.0 < mu && mu < size_ * size_)) return false;
+  const Array z = guess + values_;
+  const Array larger = (z.abs() + (z.square() + 4 * mu).sqrt()) / 2;
+  lambda_ = (is_free_ > 0.0)
+                .select((z > 0.0).select(larger, mu / larger), guess.array());
+  slacks_ = (is_free_ > 0.0).select(mu / lambda_.array(), 1.0);
+  return true;
+}
+
+// Newton's method on
+//
+//   H p + g + A' lambda = 0,   values + A p + s = 0,   s lambda = mu,
+//
+// with s = 0 for equalities. Eliminating ds and dlambda leaves H + A' W A with
+// W = 1 / (s / lambda + 1 / kMaxWeight), whose cap is a proximal term on
+// lambda.
+SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
+  Array& s = slacks_;
+  const double num_free = std::max(is_free_.sum(), 1.0);
+  const auto longest = [&](const Array& v, const Array& dv) {
+    double length = 1.0;
+    for (int i = 0; i < m_; ++i) {
+      if (is_free_[i] > 0.0 && v[i] + length * dv[i] < 0.0)
+        length = -v[i] / dv[i];
+    }
+    return length;
+  };
+  double unsolved = 1.0;  // The share of the first dual residual that is left.
+  for (int iteration = 0; iteration < max_steps; ++iteration) {
+    const Array lambda = lambda_;
+    const Array c = values_ + rows_.Multiply(p_);
+    const Array primal = c + is_free_ * s;
+    const Vector dual = Residual(lambda_);
+    const double gap = (is_free_ * s * lambda).sum();
+    const double goal = std::max(
+        accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
+    const bool is_feasible =
+        ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all();
+    if (is_feasible && unsolved <= kRelativeAccuracy &&
+        (lambda * c).abs().sum() + std::abs(dual.dot(p_)) <= goal) {
+      return kReached;
+    }
+    if (!(lambda.abs().maxCoeff() < kDivergence * size_)) break;
+
+    const Array divisor = (is_free_ > 0.0).select(lambda, 1.0);
+    const Array weights =
+        is_live_ / (is_free_ * s / divisor + 1.0 / kMaxWeight);
+    if (!Factorize(weights)) return kSingular;
+    Vector dp;
+    Array dlambda;
+    Array ds;
+    const auto newton = [&](const Array& excess) {  // s lambda - mu
+      const Array shift = primal - is_free_ * excess / divisor;
+      dp = -dual;
+      rows_.AddTransposed(-weights * shift, &dp);
+      hessian_.Solve(&dp);
+      dlambda = weights * (rows_.Multiply(dp).array() + shift);
+      ds = -is_free_ * (excess + s * dlambda) / divisor;
+      return std::min(longest(s, ds), longest(lambda, dlambda));
+    };
+    double length = newton(s * lambda);
+    const double predicted =
+        (is_free_ * (s + length * ds) * (lambda + length * dlambda)).sum();
+    const double mu =
+        gap > 0.0 ? std::pow(predicted / gap, 3) * gap / num_free : 0.0;
+    length = kFractionToBoundary * newton(s * lambda + ds * dlambda - mu);
+    p_ += length * dp;
+    s += length * ds;
+    lambda_ += length * dlambda.matrix();
+    unsolved *= 1.0 - length;
+  }
+  return kGaveUp;
+}
+
+// A violation that has all but gone is inaccuracy, not contradiction.
+bool SparseQp::HasRemovedViolations() const {
+  const Vector c = values_ + rows_.Multiply(p_);
+  for (int i = 0; i < m_ && first_violation_ > 0.0; ++i) {
+    const Row& row = model_.rows[i];
+    const double accepted = std::max(row.leniency() * scales_[i],
+                                     kRemovedViolation * first_violation_);
+    if (!(row.Violation(c[i]) <= accepted)) return false;
+  }
+  return true;
+}
+
+}  // namespace ceres_sip::internal
