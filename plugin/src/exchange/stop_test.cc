@@ -77,8 +77,8 @@ bool ActiveGradientsHold(const Program& program, const Vector& multipliers,
 }
 
 // A differenced gradient is as noisy as g is. The change that a longer step
-// makes is an error in r, worth about its square in the problem's units.
-double WorthOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
+// makes is an error in r. It is empty if no active cut is differenced.
+Vector ErrorOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
                           const Vector& multipliers) {
   const Variables& variables = model.program().variables();
   TermEvaluator evaluator = model.program().MakeEvaluator();
@@ -99,9 +99,7 @@ double WorthOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
             cut.expansion.gradient().transpose()));
     AddGradient(variables, change, multipliers[i], &error);
   }
-  return error.size() == 0
-             ? 0.0
-             : error.cwiseQuotient(model.quadratic().metric).squaredNorm();
+  return error;
 }
 
 class StopTest {
@@ -151,7 +149,7 @@ class StopTest {
     }
     result_.gap = std::max(
         {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
-         WorthOfDifferences(model_, cuts_, step_.multipliers)});
+         WorthOfDifferences()});
     return std::move(result_);
   }
 
@@ -211,6 +209,35 @@ class StopTest {
     }
     result_.gap = std::max(result_.gap, hidden);
     return !model_.BecomeDense();
+  }
+
+  // An error e in r is worth at least its square in the problem's units. In an
+  // ill-conditioned problem it leads far, so the gap is measured again with
+  // r + e and r - e. Where H is singular, e counts over a move of the size of
+  // x.
+  double WorthOfDifferences() {
+    const Vector error = ErrorOfDifferences(model_, cuts_, step_.multipliers);
+    if (error.size() == 0) return 0.0;
+    const double least =
+        error.cwiseQuotient(model_.quadratic().metric).squaredNorm();
+    const double most = error.cwiseAbs().dot(model_.scales().sizes);
+    if (!result_.holds() || most <= result_.allowed) return least;
+    QuadraticModel erring = model_.quadratic();
+    // Noise in the patches would hide the residuals' weakest directions.
+    if (program_.IsLeastSquares()) erring.patches.clear();
+    StepSolver& solver = model_.solver();
+    if (!solver.Factor(erring, guess_, solver.min_damping())) return most;
+    double worth = least;
+    for (const double sign : {-1.0, 1.0}) {
+      erring.gradient = model_.quadratic().gradient + sign * error;
+      Step step = step_;
+      if (solver.Solve(erring, satisfied_, kAccuracy * result_.allowed,
+                       &step) != StepSolver::kSolved) {
+        return most;
+      }
+      worth = std::max(worth, std::min(step.gap, most));
+    }
+    return worth;
   }
 
   // An objective of 0 can wander within its own rounding for ever.

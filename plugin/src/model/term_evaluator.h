@@ -61,6 +61,13 @@ class TermEvaluator {
   Eigen::Map<const RowMatrix> jacobian() const { return jacobian_.map(); }
 
  private:
+  // How a column of the Jacobian was first differenced.
+  struct Difference {
+    double step = 0.0;
+    int row = 0;          // The output with the largest second difference,
+    double second = 0.0;  // and that one's size.
+  };
+
   bool Call(const double* t, double* values, double* index_jacobian,
             double** jacobians) {
     const int count = term_->function->num_values();
@@ -73,9 +80,16 @@ class TermEvaluator {
   }
   bool AreUsable(double* values) const;
   bool Differentiate(const Point& t, Wanted wanted);
+  // In differences.cc. The variables that they move lie in storage_.
   void DifferenceSlopes(const Point& t);
   bool DifferenceJacobian(const Point& t);
-  bool DifferenceColumn(const Point& t, int column, double* variable);
+  bool TakeDifferences(const Point& t, int column, double* step);
+  bool DifferenceColumn(const Point& t, int column, Difference* result);
+  bool LengthenStep(const Point& t, int column, const Difference& known,
+                    const Vector& noise);
+  void ShortenStep(const Point& t, int column, const Difference& known,
+                   const Vector& noise);
+  void AdoptSlopes(int column, double step, const Vector& max_change);
 
   const Variables* variables_;
   EvaluationCount* total_;

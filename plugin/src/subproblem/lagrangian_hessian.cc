@@ -11,6 +11,10 @@ namespace {
 // about the accuracy of a fresh one, and a quadratic never needs a second.
 constexpr double kSecantError = 1e-6;
 
+// Gradients that are differences themselves need steps this many times as long,
+// or their noise would pass for curvature.
+constexpr double kLongerSteps = 100;
+
 constexpr double kOne = 1.0;
 
 bool IsCurved(const Variables& variables, const Term& term) {
@@ -133,8 +137,13 @@ void LagrangianHessian::FindPatches(const std::vector<Cut>& objectives,
   std::vector<Patch> loss_patches;
   if (includes_residuals_) AddResiduals(&functions, &loss_patches);
 
-  DifferenceHessians(program_, functions, lengths, is_known ? known_.size() : 0,
-                     patches);
+  const bool is_noisy =
+      std::any_of(points_.begin(), points_.end(), [](const WeightedPoint& p) {
+        return !p.term->function->has_exact_derivatives();
+      });
+  DifferenceHessians(program_, functions,
+                     (is_noisy ? kLongerSteps : 1.0) * lengths,
+                     is_known ? known_.size() : 0, patches);
   if (is_known) {
     std::copy(known_.begin(), known_.end(), patches->begin());
   } else {

@@ -1,0 +1,106 @@
+// Constraints without derivatives, in fits whose coefficients cancel.
+
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+
+#include "ceres_sip/numeric_diff_constraint_function.h"
+#include "plugin/pipeline.h"
+#include "support/brute_force.h"
+#include "support/noise.h"
+
+namespace ceres_sip::test {
+namespace {
+
+constexpr int kNumTerms = 10;
+constexpr double kLimit = 0.8;
+constexpr double kTolerance = 1e-6;
+constexpr int kNumSeeds = 12;
+
+// Of a polynomial's value. It is positive where that is beyond the limit.
+using Excess = double (*)(double);
+
+struct Monomials {
+  bool operator()(const double* t, const double* c, double* g) const {
+    *g = excess(Horner(c, kNumTerms, *t));
+    return true;
+  }
+  Excess excess;
+};
+
+// A polynomial in (t - centre) / radius, fitted to a noisy step on [0, 1].
+struct Fit : Pipeline {
+  Fit(int seed, double centre, double radius) : Pipeline(DENSE_SQP) {
+    options.feasibility_tolerance = options.optimality_tolerance = kTolerance;
+    options.max_num_iterations = 40;
+    Noise noise(seed);
+    for (int i = 0; i < 50; ++i) {
+      const double s = noise.Uniform(0.0, 1.0);
+      const double y = std::tanh(10 * (s - 0.4)) + 0.01 * noise.Normal();
+      AddResidual(FORMULA(Horner(x, kNumTerms, (s - centre) / radius) - y),
+                  {&c});
+    }
+  }
+  double Cost() {
+    double cost = 0.0;
+    host.Evaluate({}, &cost, nullptr, nullptr, nullptr);
+    return cost;
+  }
+  Values c = Values(kNumTerms, 0.0);
+};
+
+// In a centred basis, with linear constraints and exact derivatives.
+double LeastCost(int seed, bool has_floor) {
+  Fit fit(seed, 0.5, 0.5);
+  fit.options.feasibility_tolerance = fit.options.optimality_tolerance = 1e-9;
+  fit.AddConstraint(FORMULA(Horner(x, kNumTerms, t[0]) - kLimit), -1, 1,
+                    {&fit.c});
+  if (has_floor) {
+    fit.AddConstraint(FORMULA(-Horner(x, kNumTerms, t[0]) - kLimit), -1, 1,
+                      {&fit.c});
+  }
+  fit.SolveTo(CONVERGENCE);
+  return fit.Cost();
+}
+
+// Counts the fits that converge, each of which must be right.
+int CountConverged(Excess excess) {
+  int count = 0;
+  for (int seed = 0; seed < kNumSeeds; ++seed) {
+    BOOST_TEST_INFO_SCOPE("seed " << seed);
+    Fit fit(seed, 0.0, 1.0);
+    fit.problem.AddConstraintBlock(
+        new NumericDiffConstraintFunction<Monomials, 1, 1, kNumTerms>(
+            new Monomials{excess}),
+        IndexSet::Interval(0.0, 1.0), fit.c.data());
+    fit.Solve();
+    if (fit.summary.termination_type != CONVERGENCE) continue;
+    ++count;
+    const auto g = [&](double t) {
+      return excess(Horner(fit.c.data(), kNumTerms, t));
+    };
+    BOOST_TEST(MaxOnInterval(g, 0.0, 1.0) <= kTolerance);
+    BOOST_TEST(fit.Cost() <=
+               (1 + kTolerance) * LeastCost(seed, excess(-1.0) > 0.0));
+  }
+  return count;
+}
+
+BOOST_AUTO_TEST_SUITE(differences)
+
+BOOST_AUTO_TEST_CASE(AffineAndQuadraticConstraintsConverge) {
+  BOOST_TEST(CountConverged([](double v) { return v - kLimit; }) == kNumSeeds);
+  BOOST_TEST(CountConverged([](double v) { return v * v - kLimit * kLimit; }) ==
+             kNumSeeds);
+}
+
+// Their differences have too few digits for most of these fits.
+BOOST_AUTO_TEST_CASE(OtherConstraintsClaimNoMoreThanTheyReach) {
+  CountConverged([](double v) { return std::expm1(v - kLimit); });
+  CountConverged(
+      [](double v) { return std::hypot(1.0, v) - std::hypot(1.0, kLimit); });
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace
+}  // namespace ceres_sip::test
