@@ -105,54 +105,61 @@ bool SparseQp::StartNear(const Vector& guess) {
 SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
   Array& s = slacks_;
   const double num_free = std::max(is_free_.sum(), 1.0);
-  const auto longest = [&](const Array& v, const Array& dv) {
+  const auto longest = [&](const auto& v, const Array& dv) {
     double length = 1.0;
     for (int i = 0; i < m_; ++i) {
-      if (is_free_[i] > 0.0 && v[i] + length * dv[i] < 0.0)
+      if (v[i] + length * dv[i] < 0.0 && is_free_[i] > 0.0)
         length = -v[i] / dv[i];
     }
     return length;
   };
+  const auto lambda = lambda_.array();
+  Array c = values_ + rows_.Multiply(p_);
+  Array inverse;  // 1 / lambda for a free row, else 0.
+  Vector weights;
+  Array excess;  // (s lambda - mu) / lambda
+  Vector forces;
+  Vector dp;
+  Vector dc;
+  Array dlambda;
+  Array ds;
   double unsolved = 1.0;  // The share of the first dual residual that is left.
   for (int iteration = 0; iteration < max_steps; ++iteration) {
-    const Array lambda = lambda_;
-    const Array c = values_ + rows_.Multiply(p_);
-    const Array primal = c + is_free_ * s;
     const Vector dual = Residual(lambda_);
-    const double gap = (is_free_ * s * lambda).sum();
     const double goal = std::max(
         accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
-    const bool is_feasible =
-        ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all();
-    if (is_feasible && unsolved <= kRelativeAccuracy &&
+    if (unsolved <= kRelativeAccuracy &&
+        ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all() &&
         (lambda * c).abs().sum() + std::abs(dual.dot(p_)) <= goal) {
       return kReached;
     }
     if (!(lambda.abs().maxCoeff() < kDivergence * size_)) break;
 
-    const Array divisor = (is_free_ > 0.0).select(lambda, 1.0);
-    const Array weights =
-        is_live_ / (is_free_ * s / divisor + 1.0 / kMaxWeight);
+    inverse = is_free_ / (is_free_ * lambda + (1.0 - is_free_));
+    weights = is_live_ / (s * inverse + 1.0 / kMaxWeight);
     if (!Factorize(weights)) return kSingular;
-    Vector dp;
-    Array dlambda;
-    Array ds;
-    const auto newton = [&](const Array& excess) {  // s lambda - mu
-      const Array shift = primal - is_free_ * excess / divisor;
-      dp = -dual;
-      rows_.AddTransposed(-weights * shift, &dp);
+    const auto newton = [&] {
+      forces = weights.array() * (c + is_free_ * s - excess);
+      dp = dual;
+      rows_.AddTransposed(forces, &dp);
       hessian_.Solve(&dp);
-      dlambda = weights * (rows_.Multiply(dp).array() + shift);
-      ds = -is_free_ * (excess + s * dlambda) / divisor;
+      dp = -dp;
+      dc = rows_.Multiply(dp);
+      dlambda = weights.cwiseProduct(dc) + forces;
+      ds = -(excess + s * dlambda * inverse);
       return std::min(longest(s, ds), longest(lambda, dlambda));
     };
-    double length = newton(s * lambda);
+    excess = is_free_ * s;
+    const double gap = (excess * lambda).sum();
+    double length = newton();
     const double predicted =
         (is_free_ * (s + length * ds) * (lambda + length * dlambda)).sum();
     const double mu =
         gap > 0.0 ? std::pow(predicted / gap, 3) * gap / num_free : 0.0;
-    length = kFractionToBoundary * newton(s * lambda + ds * dlambda - mu);
+    excess += (ds * dlambda - mu) * inverse;
+    length = kFractionToBoundary * newton();
     p_ += length * dp;
+    c += length * dc.array();
     s += length * ds;
     lambda_ += length * dlambda.matrix();
     unsolved *= 1.0 - length;

@@ -25,6 +25,12 @@ constexpr double kManifoldStep = 1e-4;
 // A probe that a bound has bent by more than this share is not used.
 constexpr double kMaxDeflection = 0.01;
 
+// Nothing is curved in the levels, which come last.
+int NumCurvedBlocks(const Program& program) {
+  return static_cast<int>(program.variables().blocks().size() -
+                          program.levels().size());
+}
+
 // The blocks in groups, so that no function has two of one group. One
 // evaluation callback then serves a probe of a whole group.
 struct Group {
@@ -40,9 +46,7 @@ struct Group {
 std::vector<Group> Colour(const Program& program,
                           const std::vector<CurvedFunction>& functions) {
   const Variables& variables = program.variables();
-  // Nothing is curved in the levels.
-  const auto num_blocks =
-      static_cast<int>(variables.blocks().size() - program.levels().size());
+  const int num_blocks = NumCurvedBlocks(program);
   std::vector<std::pair<int, int>> users;  // A block and a function.
   for (int f = 0; f < static_cast<int>(functions.size()); ++f) {
     for (const int block : functions[f].support) {
@@ -141,17 +145,20 @@ Matrix ManifoldBend(const VariableBlock& block, const Vector& gradient) {
 
 void AddManifoldBends(const Variables& variables,
                       const std::vector<CurvedFunction>& functions,
-                      const std::vector<Vector>& gradients,
                       std::vector<Patch>* patches) {
   std::map<int, std::pair<Support, Vector>> totals;
-  for (std::size_t f = 0; f < functions.size(); ++f) {
+  Vector gradient;
+  for (const CurvedFunction& function : functions) {
+    if (!variables.HasManifold(function.support) ||
+        !function.gradient(&gradient))
+      continue;
     int first = 0;
-    for (const int& number : functions[f].support) {
+    for (const int& number : function.support) {
       const VariableBlock& block = variables.block(number);
-      if (block.manifold != nullptr && gradients[f].size() > 0) {
+      if (block.manifold != nullptr) {
         totals
             .try_emplace(number, Support(&number, 1), Vector::Zero(block.size))
-            .first->second.second += gradients[f].segment(first, block.size);
+            .first->second.second += gradient.segment(first, block.size);
       }
       first += block.size;
     }
@@ -162,28 +169,64 @@ void AddManifoldBends(const Variables& variables,
   }
 }
 
-// Fills a patch for each function, a column for each probe.
-void Difference(Program* program, const std::vector<CurvedFunction>& functions,
-                const std::vector<Vector>& gradients, const Vector& lengths,
-                Patch* patches) {
+// Clears the patch, and writes the gradient here, which is empty if undefined.
+void Begin(const Variables& variables, const CurvedFunction& function,
+           Vector* gradient, Patch* patch) {
+  const int size = variables.TangentSize(function.support);
+  patch->support = function.support;
+  patch->hessian.setZero(size, size);
+  if (!function.gradient(gradient)) gradient->resize(0);
+}
+
+// Writes one column of a patch from the gradient after a probe.
+void DifferenceColumn(const Variables& variables,
+                      const CurvedFunction& function, const Vector& gradient,
+                      double step, int column, Vector* moved, Patch* patch) {
+  if (step == 0.0 || gradient.size() == 0 || !function.gradient(moved)) return;
+  *moved = (*moved - gradient) / step;
+  if (variables.HasManifold(function.support)) {
+    *moved =
+        variables.ToTangent(function.support, moved->transpose()).transpose();
+  }
+  patch->hessian.col(column) = *moved;
+}
+
+// All probes of one function follow one another, while it is in the cache.
+void DifferenceInTurn(const Program& program,
+                      const std::vector<CurvedFunction>& functions,
+                      const Vector& lengths, Patch* patches) {
+  const Variables& variables = program.variables();
+  const Vector x = variables.Get();
+  Vector gradient;
+  Vector moved;
+  for (std::size_t f = 0; f < functions.size(); ++f) {
+    Begin(variables, functions[f], &gradient, &patches[f]);
+    int column = 0;
+    for (const int number : functions[f].support) {
+      if (number >= NumCurvedBlocks(program)) continue;
+      const VariableBlock& block = variables.block(number);
+      const double* const start = &x[block.ambient_offset];
+      for (int j = 0; j < block.tangent_size; ++j) {
+        const double step =
+            Probe(variables, block, j, start, lengths[block.offset + j]);
+        DifferenceColumn(variables, functions[f], gradient, step, column++,
+                         &moved, &patches[f]);
+        std::copy_n(start, block.size, block.values);
+      }
+    }
+  }
+}
+
+// The user's evaluation callback may be dear, so many blocks move at once.
+void DifferenceInGroups(Program* program,
+                        const std::vector<CurvedFunction>& functions,
+                        const Vector& lengths, Patch* patches) {
   const Variables& variables = program->variables();
   const Vector x = variables.Get();
-  for (std::size_t f = 0; f < functions.size(); ++f) {
-    const int size = variables.TangentSize(functions[f].support);
-    patches[f].support = functions[f].support;
-    patches[f].hessian.setZero(size, size);
-  }
   Vector moved;
-  const auto difference = [&](int f, int column, double step) {
-    if (gradients[f].size() == 0 || !functions[f].gradient(&moved)) return;
-    const Support support = functions[f].support;
-    moved = (moved - gradients[f]) / step;
-    if (variables.HasManifold(support)) {
-      moved = variables.ToTangent(support, moved.transpose()).transpose();
-    }
-    patches[f].hessian.col(column) = moved;
-  };
-
+  std::vector<Vector> gradients(functions.size());
+  for (std::size_t f = 0; f < functions.size(); ++f)
+    Begin(variables, functions[f], &gradients[f], &patches[f]);
   std::vector<double> steps(variables.blocks().size());
   for (const Group& group : Colour(*program, functions)) {
     int size = 0;
@@ -201,12 +244,23 @@ void Difference(Program* program, const std::vector<CurvedFunction>& functions,
       }
       program->notifier()->PrepareForEvaluation(true, true);
       for (const auto& [f, block, first_column] : group.uses) {
-        if (steps[block] != 0.0) difference(f, first_column + j, steps[block]);
+        DifferenceColumn(variables, functions[f], gradients[f], steps[block],
+                         first_column + j, &moved, &patches[f]);
       }
       variables.Set(x);
     }
   }
   program->notifier()->PrepareForEvaluation(true, true);
+}
+
+// Fills a patch for each function, a column for each probe.
+void Difference(Program* program, const std::vector<CurvedFunction>& functions,
+                const Vector& lengths, Patch* patches) {
+  if (program->notifier()->is_needed()) {
+    DifferenceInGroups(program, functions, lengths, patches);
+  } else {
+    DifferenceInTurn(*program, functions, lengths, patches);
+  }
 }
 
 // Makes a patch symmetric. Its error is the share by which it was not, in units
@@ -231,22 +285,19 @@ void Symmetrize(const Variables& variables, const Vector& lengths,
 
 // Differences the doubtful patches again, and keeps the more symmetric ones.
 void Reconsider(Program* program, const std::vector<CurvedFunction>& functions,
-                const std::vector<Vector>& gradients, const Vector& lengths,
-                Patch* patches) {
+                const Vector& lengths, Patch* patches) {
   std::vector<Patch*> doubts;
   std::vector<CurvedFunction> doubtful;
-  std::vector<Vector> their_gradients;
+
   for (std::size_t f = 0; f < functions.size(); ++f) {
     Symmetrize(program->variables(), lengths, &patches[f]);
     if (!(patches[f].error > kMaxAsymmetry)) continue;
     doubts.push_back(&patches[f]);
     doubtful.push_back(functions[f]);
-    their_gradients.push_back(gradients[f]);
   }
   if (doubts.empty()) return;
   std::vector<Patch> second(doubts.size());
-  Difference(program, doubtful, their_gradients, kShortening * lengths,
-             second.data());
+  Difference(program, doubtful, kShortening * lengths, second.data());
   for (std::size_t i = 0; i < doubts.size(); ++i) {
     Symmetrize(program->variables(), lengths, &second[i]);
     if (second[i].error < doubts[i]->error) *doubts[i] = std::move(second[i]);
@@ -261,14 +312,10 @@ void DifferenceHessians(Program* program,
                         std::vector<Patch>* patches) {
   patches->resize(first + functions.size());
   if (functions.empty()) return;
-  std::vector<Vector> gradients(functions.size());
-  for (std::size_t f = 0; f < functions.size(); ++f) {
-    if (!functions[f].gradient(&gradients[f])) gradients[f].resize(0);
-  }
-  Difference(program, functions, gradients, lengths, &(*patches)[first]);
-  Reconsider(program, functions, gradients, lengths, &(*patches)[first]);
+  Difference(program, functions, lengths, &(*patches)[first]);
+  Reconsider(program, functions, lengths, &(*patches)[first]);
   if (program->variables().has_manifolds()) {
-    AddManifoldBends(program->variables(), functions, gradients, patches);
+    AddManifoldBends(program->variables(), functions, patches);
   }
 }
 
