@@ -62,7 +62,8 @@ bool Solver::Options::IsValid(std::string* error) const {
   CERES_SIP_REQUIRE(max_solver_time_in_seconds,
                     max_solver_time_in_seconds >= 0.0, ">= 0");
   CERES_SIP_REQUIRE(max_num_search_samples,
-                    max_num_search_samples >= kMinSearchSamples, ">= 1024");
+                    max_num_search_samples >= kMinSearchSamples,
+                    internal::Format(">= %d", kMinSearchSamples).c_str());
   CERES_SIP_REQUIRE(max_num_proof_boxes, max_num_proof_boxes > 0, "positive");
   // Ceres's own test lets this one through to a CHECK.
   CERES_SIP_REQUIRE(ceres_options.min_lm_diagonal,

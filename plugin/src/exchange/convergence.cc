@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "exchange/cut_errors.h"
 #include "exchange/exchange_loop.h"
 #include "exchange/lipschitz_check.h"
 #include "report/text.h"

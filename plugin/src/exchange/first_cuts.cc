@@ -57,13 +57,9 @@ WorkingSet::WorkingSet(Program* program, const Solver::Options& options,
       options_(options),
       method_(method),
       evaluator_(*program) {
-  const int num_indexed = static_cast<int>(std::count_if(
-      terms_.begin(), terms_.end(),
-      [](const Term& term) { return term.domain->dimension() > 0; }));
-  has_few_terms_ = num_indexed <= kFewTerms;
   is_bounded_ = SeemsBoundedWithoutCuts(*program);
   for (const Term& term : terms_) {
-    grid_counts_.push_back(InitialCount(term, num_indexed));
+    grid_counts_.push_back(InitialCount(term));
   }
   if (GridsFit(terms_, grid_counts_)) return;
   if (options.num_initial_points > 0) {
@@ -75,19 +71,20 @@ WorkingSet::WorkingSet(Program* program, const Solver::Options& options,
   std::fill(grid_counts_.begin(), grid_counts_.end(), 1);
 }
 
-int WorkingSet::InitialCount(const Term& term, int num_indexed) const {
+int WorkingSet::InitialCount(const Term& term) const {
   const int k = term.domain->dimension();
   if (k == 0) return 1;
   if (options_.num_initial_points > 0) return options_.num_initial_points;
   if (is_bounded_ && method_ != DISCRETIZATION) {
-    return !has_few_terms_ ? 0
-           : k == 1        ? kMinLinePoints
-           : k <= 3        ? kMinAxisPoints
-                           : 0;
+    return !HasFewTerms(program_) ? 0
+           : k == 1               ? kMinLinePoints
+           : k <= 3               ? kMinAxisPoints
+                                  : 0;
   }
-  if (!has_few_terms_) return k == 1 ? kMinAxisPoints : 2;
+  if (!HasFewTerms(program_)) return k == 1 ? kMinAxisPoints : 2;
   if (k == 1) {
-    const double share = num_indexed > 1 ? ShareOfGrid(term) : 1.0;
+    const double share =
+        program_.num_searched_terms() > 1 ? ShareOfGrid(term) : 1.0;
     return std::max(
         kMinLinePoints,
         static_cast<int>(share * kPointsPerVariable * term.size()) + 1);
@@ -122,7 +119,7 @@ void WorkingSet::Start(const Iterate& iterate, const Cuts& warm) {
 // changed. If that is a small part, it can afford grids, and so can its
 // neighbours.
 void WorkingSet::CoverChanges(const Iterate& iterate) {
-  if (has_few_terms_) return;
+  if (HasFewTerms(program_)) return;
   std::vector<bool> will_move(program_.variables().blocks().size(), false);
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     const Term& term = terms_[i];

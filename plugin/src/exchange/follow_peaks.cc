@@ -34,7 +34,7 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
   sites_.clear();
   sites_.reserve(peaks.size());
   for (const Peak& peak : peaks) {
-    if (!has_few_terms_ &&
+    if (!HasFewTerms(program_) &&
         iterate.Excess(term, peak.value) < -depth * term.range) {
       break;
     }

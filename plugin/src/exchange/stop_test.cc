@@ -5,6 +5,7 @@
 #include <iterator>
 #include <utility>
 
+#include "exchange/cut_errors.h"
 #include "exchange/trial_steps.h"
 #include "model/cut_evaluator.h"
 
@@ -34,9 +35,6 @@ constexpr double kStalledDamping = 1e-9;
 // At the knee of a loss Gauss-Newton's curvature is too large by an unknown
 // factor. A point that Newton's steps have reached can afford this one.
 constexpr double kGaussNewtonDoubt = 10;
-
-// Long enough to meet other rounding, short enough to add no truncation.
-constexpr double kLongerStep = 7;
 
 // A step along the active rows may meet further ones, which then join them.
 constexpr int kMaxTangentSolves = 3;
@@ -74,32 +72,6 @@ bool ActiveGradientsHold(const Program& program, const Vector& multipliers,
     if (!cut.term->is_affine) return false;
   }
   return true;
-}
-
-// A differenced gradient is as noisy as g is. The change that a longer step
-// makes is an error in r. It is empty if no active cut is differenced.
-Vector ErrorOfDifferences(const LocalModel& model, const std::vector<Cut>& cuts,
-                          const Vector& multipliers) {
-  const Variables& variables = model.program().variables();
-  TermEvaluator evaluator = model.program().MakeEvaluator();
-  evaluator.ScaleSteps(kLongerStep);
-  Vector error;
-  for (std::size_t i = 0; i < cuts.size(); ++i) {
-    const Cut& cut = cuts[i];
-    if (multipliers[i] == 0.0 || cut.term->function->has_exact_derivatives())
-      continue;
-    if (error.size() == 0) error.setZero(variables.tangent_size());
-    evaluator.Bind(*cut.term);
-    if (!evaluator.Evaluate(cut.t, TermEvaluator::kJacobian)) continue;
-    Row change;
-    change.support = cut.term->support();
-    change.derivatives.Assign(variables.ToTangent(
-        change.support,
-        cut.channel.sign * evaluator.jacobian().row(cut.channel.component) -
-            cut.expansion.gradient().transpose()));
-    AddGradient(variables, change, multipliers[i], &error);
-  }
-  return error;
 }
 
 class StopTest {
@@ -148,8 +120,8 @@ class StopTest {
           step_.multipliers[i];
     }
     result_.gap = std::max(
-        {result_.gap, WorthOfViolations(program_, iterate_, result_.active),
-         WorthOfDifferences()});
+        result_.gap, WorthOfViolations(program_, iterate_, result_.active));
+    result_.gap = std::max(result_.gap, WorthOfDifferences());
     return std::move(result_);
   }
 
@@ -216,28 +188,32 @@ class StopTest {
   // r + e and r - e. Where H is singular, e counts over a move of the size of
   // x.
   double WorthOfDifferences() {
-    const Vector error = ErrorOfDifferences(model_, cuts_, step_.multipliers);
+    const Vector error = ErrorOfDifferences(program_, cuts_, step_.multipliers);
     if (error.size() == 0) return 0.0;
     const double least =
         error.cwiseQuotient(model_.quadratic().metric).squaredNorm();
     const double most = error.cwiseAbs().dot(model_.scales().sizes);
     if (!result_.holds() || most <= result_.allowed) return least;
+    return std::max(least, std::min(GapDespite(error), most));
+  }
+
+  double GapDespite(const Vector& error) {
     QuadraticModel erring = model_.quadratic();
     // Noise in the patches would hide the residuals' weakest directions.
     if (program_.IsLeastSquares()) erring.patches.clear();
     StepSolver& solver = model_.solver();
-    if (!solver.Factor(erring, guess_, solver.min_damping())) return most;
-    double worth = least;
+    if (!solver.Factor(erring, guess_, solver.min_damping())) return kInfinity;
+    double gap = 0.0;
     for (const double sign : {-1.0, 1.0}) {
       erring.gradient = model_.quadratic().gradient + sign * error;
       Step step = step_;
       if (solver.Solve(erring, satisfied_, kAccuracy * result_.allowed,
                        &step) != StepSolver::kSolved) {
-        return most;
+        return kInfinity;
       }
-      worth = std::max(worth, std::min(step.gap, most));
+      gap = std::max(gap, step.gap);
     }
-    return worth;
+    return gap;
   }
 
   // An objective of 0 can wander within its own rounding for ever.
@@ -331,45 +307,6 @@ class StopTest {
 };
 
 }  // namespace
-
-double WorthOfViolations(const Program& program, const Iterate& iterate,
-                         const std::vector<Cut>& cuts) {
-  double worth = 0.0;
-  for (const Cut& cut : cuts) {
-    const Term& term = *cut.term;
-    if (cut.multiplier == 0.0 || term.has_level() || !term.is_indexed())
-      continue;
-    const int number = static_cast<int>(&term - program.constraints().data());
-    for (const Peak& peak : iterate.results[number].peaks) {
-      if (!(peak.channel == cut.channel)) continue;
-      worth += cut.multiplier * std::max(iterate.Excess(term, peak.value), 0.0);
-      break;
-    }
-  }
-  return worth;
-}
-
-double WorthOfSlack(const Program& program, const Iterate& iterate,
-                    const std::vector<Cut>& cuts) {
-  double worth = 0.0;
-  for (const Cut& cut : cuts) {
-    const Term& term = *cut.term;
-    if (term.domain->dimension() == 0) continue;
-    const Peak* nearest = nullptr;
-    double least = kInfinity;
-    for (const Peak& peak :
-         iterate.results[&term - program.constraints().data()].peaks) {
-      const double square = (peak.t - cut.t).squaredNorm();
-      if (square >= least || !(peak.channel == cut.channel)) continue;
-      least = square;
-      nearest = &peak;
-    }
-    if (nearest == nullptr) continue;
-    worth +=
-        cut.multiplier * std::max(-iterate.Excess(term, nearest->value), 0.0);
-  }
-  return worth;
-}
 
 Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
                           std::vector<Cut> cuts, bool has_stalled,

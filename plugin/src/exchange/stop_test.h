@@ -42,16 +42,6 @@ Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
                           std::vector<Cut> cuts, bool has_stalled,
                           const Scout& scout);
 
-// What the violations are worth at the cuts' multipliers: the amount by which
-// the cost may lie below the optimum. It needs no evaluation.
-double WorthOfViolations(const Program& program, const Iterate& iterate,
-                         const std::vector<Cut>& cuts);
-
-// What the room left below the active cuts' peaks is worth: about the amount by
-// which the cost lies above the optimum. It needs no evaluation either.
-double WorthOfSlack(const Program& program, const Iterate& iterate,
-                    const std::vector<Cut>& cuts);
-
 }  // namespace ceres_sip::internal
 
 #endif  // CERES_SIP_EXCHANGE_STOP_TEST_H_

@@ -90,11 +90,7 @@ Surveyor::Surveyor(Program* program, const Solver::Options& options,
       options_(options),
       deadline_(deadline),
       num_samples_(program->constraints().size(), 0),
-      memories_(program->constraints().size()) {
-  for (const Term& term : program->constraints()) {
-    if (term.domain->dimension() > 0) ++num_indexed_terms_;
-  }
-}
+      memories_(program->constraints().size()) {}
 
 SearchRequest Surveyor::Request(int number, bool is_thorough) const {
   const Term& term = program_.constraints()[number];
@@ -103,7 +99,6 @@ SearchRequest Surveyor::Request(int number, bool is_thorough) const {
       (is_line ? kLineBudgets : kGridBudgets)[is_thorough ? 1 : 0];
   SearchRequest request;
   request.threshold = program_.LevelOf(term) - term.margin;
-
   request.relative_tolerance = options_.optimality_tolerance;
   request.is_thorough = is_thorough;
   request.max_num_samples = options_.max_num_search_samples;
@@ -112,7 +107,8 @@ SearchRequest Surveyor::Request(int number, bool is_thorough) const {
   const int known = std::min(num_samples_[number] / (is_thorough ? 1 : 2),
                              request.max_num_samples / 2);
   request.min_num_samples = std::min(
-      std::max(known, std::clamp(budget.total / std::max(num_indexed_terms_, 1),
+      std::max(known, std::clamp(budget.total /
+                                     std::max(program_.num_searched_terms(), 1),
                                  budget.least, budget.most)),
       request.max_num_samples / 2);
   request.max_num_peaks = term.num_channels() + 2 * term.size() + kSparePeaks;
@@ -205,8 +201,7 @@ void Surveyor::NoteDoubtfulPeaks(const SearchRequest& request, int number,
   const double spacing = 2.0 / request.min_num_samples;
   for (const Peak& peak : result.peaks) {
     if (peak.value <= request.threshold || doubtful.size() >= room) break;
-    const bool is_worst =
-        &peak == result.peaks.data() && num_indexed_terms_ <= kFewTerms;
+    const bool is_worst = &peak == result.peaks.data() && HasFewTerms(program_);
     if (is_worst || peak.width < kNarrowShare * spacing)
       doubtful.push_back(peak);
   }

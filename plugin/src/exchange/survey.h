@@ -15,6 +15,10 @@ namespace ceres_sip::internal {
 // More are pieces of a larger whole, most of which never bind.
 inline constexpr int kFewTerms = 16;
 
+inline bool HasFewTerms(const Program& program) {
+  return program.num_searched_terms() <= kFewTerms;
+}
+
 // A point with the result of searching every constraint term there.
 struct Iterate {
   Vector x;  // Each level is the largest value under it.
@@ -69,7 +73,6 @@ class Surveyor {
   Program& program_;
   const Solver::Options& options_;
   const Deadline& deadline_;
-  int num_indexed_terms_ = 0;
   int num_surveys_ = 0;
   int num_scoutings_ = 0;
   double longest_seconds_ = kInfinity;

@@ -91,7 +91,7 @@ class WorkingSet {
   double Tolerance(const Term& term) const;
   double Miss(const Term& term, double value) const;
   // In first_cuts.cc, as is Start.
-  int InitialCount(const Term& term, int num_indexed) const;
+  int InitialCount(const Term& term) const;
   void CoverChanges(const Iterate& iterate);
   // In published_methods.cc.
   std::vector<bool> WorstTerms(const Iterate& iterate, double tolerance) const;
@@ -113,7 +113,6 @@ class WorkingSet {
   SmallVector<Cut*, kFewVariables> moved_;  // As CheckModels found.
   std::vector<int> grid_counts_;
   int num_updates_ = 0;
-  bool has_few_terms_ = true;
   bool is_bounded_ = false;
   bool may_drop_ = true;
 };

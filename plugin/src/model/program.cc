@@ -64,7 +64,10 @@ Program::Program(ceres::Problem* host, Statement statement,
       levels_(Vector::Zero(statement.num_levels)) {
   if (statement.has_residuals) residuals_.Read(*host, &variables_);
   for (Term& term : objectives_) Attach(&term);
-  for (Term& term : constraints_) Attach(&term);
+  for (Term& term : constraints_) {
+    Attach(&term);
+    if (term.domain->dimension() > 0) ++num_searched_terms_;
+  }
   for (double& level : levels_) {
     variables_.MakeNonnegative(variables_.Add(&level, 1));
   }

@@ -47,6 +47,8 @@ class Program {
   const std::vector<Term>& objectives() const { return objectives_; }
   std::vector<Term>& constraints() { return constraints_; }
   const std::vector<Term>& constraints() const { return constraints_; }
+  // The constraint terms whose index set is more than a point.
+  int num_searched_terms() const { return num_searched_terms_; }
   TermEvaluator MakeEvaluator() const { return {&variables_, count_}; }
 
   // The levels are the last entries of x, and of a step.
@@ -92,6 +94,7 @@ class Program {
   Residuals residuals_;
   std::vector<Term> objectives_;
   std::vector<Term> constraints_;
+  int num_searched_terms_ = 0;
   Vector levels_;
   Vector moved_;  // Kept for its capacity.
   Vector remembered_x_;

@@ -61,8 +61,7 @@ struct Term {
   };
   SmallVector<int, kFewBlocks> variables;    // The level's block comes last.
   SmallVector<Columns, kFewBlocks> columns;  // By parameter block.
-  SmallVector<int, kSmallTerm>
-      coordinates;  // The place in x of each local one.
+  SmallVector<int, kSmallTerm> coordinates;  // Their places in x.
 
   // Learnt while solving.
   // It is affine in x, as far as has been seen.

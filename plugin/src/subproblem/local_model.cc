@@ -23,6 +23,7 @@ constexpr double kUnseenShare = 1e-4;
 // Where J'J cancels so much that its prediction of the cost errs by more than
 // this share, an extrapolated gradient would mislead.
 constexpr double kMaxPredictionError = 1e-8;
+
 // A dense step of this size takes seconds.
 constexpr int kMaxFallbackSize = 1500;
 

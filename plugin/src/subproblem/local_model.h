@@ -114,7 +114,6 @@ class LocalModel {
 
  private:
   void Reanchor(std::vector<Cut>* cuts);
-
   bool PredictResiduals(const Vector& p, double* cost, Vector* change);
   bool ExtrapolateResiduals(const Vector& p);
   bool LinearizeObjectives();

@@ -19,8 +19,8 @@ struct Row {
 
   Support support;
   double value = 0.0;
-  SmallMatrix<RowMatrix, 2 * kSmallTerm>
-      derivatives;  // In tangent coordinates.
+  // In tangent coordinates.
+  SmallMatrix<RowMatrix, 2 * kSmallTerm> derivatives;
   bool is_equality = false;
   double g = 0.0;          // Of a cut: the value without level or margin.
   double summands = 0.0;   // Of a cut: sum |x_j dg/dx_j|.

@@ -32,7 +32,6 @@ AllSlopes MeasureTerms(const std::vector<Cut>& cuts,
                        const std::vector<Row>& rows,
                        SmallMatrix<Vector>* storage) {
   Eigen::Index total = 0;
-
   ForEachTerm(cuts, [&](int first, int /*count*/) {
     total += rows[first].derivatives.cols();
   });

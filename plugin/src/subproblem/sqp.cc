@@ -45,7 +45,6 @@ class Sqp final : public SubproblemSolver {
       : model_(*model),
         program_(model->program()),
         variables_(program_.variables()),
-
         monitor_(*monitor),
         damping_(model),
         merit_(model) {}
@@ -196,6 +195,7 @@ class Sqp final : public SubproblemSolver {
                    kHiddenDistance >
                Goal();
   }
+
   // Moves to x + p and returns the merit there, or infinity.
   double Try(const Vector& p) {
     if (!program_.MoveBy(x_, p) ||
