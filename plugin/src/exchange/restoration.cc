@@ -84,18 +84,20 @@ void ExchangeLoop::RestoreFeasibility() {
   Outcome least;
   Random random(num_restorations_);
   Vector start = violation.variables().Get();
+  Vector lengths;
   for (int attempt = 0; attempt <= kNumRestarts && violation.MoveTo(start);
        ++attempt) {
     ExchangeLoop loop(&run_, &violation, kSufficientShare * tolerance);
     Outcome outcome = loop.Solve(warm);
     if (attempt == 0 || outcome.iterate.cost < least.iterate.cost - tolerance) {
       least = std::move(outcome);
+      lengths = loop.model_.scales().Lengths();
     }
     if (least.type != CONVERGENCE || least.iterate.cost <= tolerance ||
         loop.model_.IsAffine()) {
       break;
     }
-    Vector step = kRestartDistance * loop.model_.scales().Lengths();
+    Vector step = kRestartDistance * lengths;
     for (double& entry : step) entry *= random.Symmetric();
     if (!violation.variables().Plus(least.iterate.x, step, &start)) break;
   }

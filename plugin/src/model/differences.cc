@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "model/term_evaluator.h"
 
@@ -15,25 +16,47 @@ constexpr double kDifferenceStep = 6e-6;
 // Functions of the index often vary hundreds of times across their set.
 constexpr double kIndexDifferenceStep = 1e-6;
 
-// A step is resized if the change in g that it causes, relative to g's size,
-// is this many times larger or smaller than kDifferenceStep.
-constexpr double kStepMismatch = 300;
-constexpr int kMaxStepTrials = 4;
+// Each rung of the ladder of steps cuts the truncation 64 times. The last is
+// for variables with a unit of 1e-20.
+constexpr double kRungRatio = 8;
+constexpr int kNumRungs = 24;
 
-// A second step is this many times as long, which changes g by under 1% of its
-// size. It stays within this share of the variable's own size, or of 1.
+// The true rounding of g is well below this share of its bound.
+constexpr double kRoundingShare = 0.25;
+
+// Over a step that changes g's slope by less than this share, g is smooth or
+// noisy. Over a longer one it may be anything.
+constexpr double kSmooth = 0.3;
+
+// A step grows by this factor while it changes g by less than the share below
+// of g's size.
 constexpr double kLengthening = 1e3;
-constexpr double kMaxLongStep = 0.1;
+constexpr double kAmpleChange = 1e-4;
 
-// The true rounding of g is about this share of its bound. A step is shortened
-// if that gains a factor of 4 in truncation, and by no more than this.
-constexpr double kTypicalRounding = 1.0 / 16;
-constexpr double kMinShortening = 0.5;
-constexpr double kMaxShortening = 1e-3;
-// The estimate of a truncation may be too small by this factor.
-constexpr double kTruncationDoubt = 10;
+// The longest step, as a share of the variable's own size or of 1, and of the
+// room between its bounds. It leaves room for ScaleSteps.
+constexpr double kMaxStep = 1.0 / 8;
+constexpr double kMaxShareOfBounds = 1.0 / 32;
 
 }  // namespace
+
+// The central difference of one output over one step.
+struct TermEvaluator::Rung {
+  double step = 0.0;
+  double slope = 0.0;
+  double bend = 0.0;  // The size of the second difference.
+};
+
+// The search for one entry of the Jacobian.
+struct TermEvaluator::Estimate {
+  void Refine(const Rung& shorter, double noise);
+
+  Rung best;
+  double error = 0.0;  // Of its slope, as far as the next rung has shown,
+  double disagreement = kInfinity;  // and as a share of it.
+  Rung last;
+  bool is_final = false;
+};
 
 // Along each inward direction, g' = (4 g(h) - g(2 h) - 3 g(0)) / (2 h).
 void TermEvaluator::DifferenceSlopes(const Point& t) {
@@ -73,26 +96,23 @@ bool TermEvaluator::DifferenceJacobian(const Point& t) {
   parameters_ = moved.data();
 
   const int size = term_->size() - (term_->has_level() ? 1 : 0);
-  std::vector<Difference> differences(size);
+  const Eigen::Index rows = values_.rows();
+  std::vector<Estimate> estimates(size * rows);
   bool ok = true;
-  for (int j = 0; j < size && ok; ++j)
-    ok = DifferenceColumn(t, j, &differences[j]);
+  for (int j = 0; j < size && ok; ++j) ok = Descend(t, j, &estimates[j * rows]);
   const Eigen::Map<const Vector> x(storage_.data(), term_->size());
-  const Vector noise =
-      term_->rounding() *
+  const Vector sizes =
       (values().cwiseAbs() + jacobian().cwiseAbs() * x.cwiseAbs())
           .cwiseMax(term_->magnitude);
-  for (int j = 0; j < size && ok; ++j) {
-    if (!LengthenStep(t, j, differences[j], noise))
-      ShortenStep(t, j, differences[j], noise);
-  }
+  for (int j = 0; j < size && ok; ++j)
+    Ascend(t, j, sizes, &estimates[j * rows]);
   parameters_ = original;
   return ok;
 }
 
 // Leaves the first and second differences in near_ and far_: central ones where
 // the bounds and g's domain leave room, else one-sided ones of the same order.
-// The step is cut to what the bounds and rounding allow.
+// The step is rounded to what x can take.
 bool TermEvaluator::TakeDifferences(const Point& t, int column, double* step) {
   double& variable = storage_[column];
   const double x = variable;
@@ -105,7 +125,7 @@ bool TermEvaluator::TakeDifferences(const Point& t, int column, double* step) {
     variable = x;
     return ok;
   };
-  const double h = *step = (x + std::min(*step, (upper - lower) / 4)) - x;
+  const double h = *step = (x + *step) - x;
   if (!(h > 0.0)) return false;
   const double side = sample(h, &near_) ? 1.0 : -1.0;
   if (side > 0 && sample(-h, &far_)) {
@@ -120,83 +140,104 @@ bool TermEvaluator::TakeDifferences(const Point& t, int column, double* step) {
   return true;
 }
 
-// The variable's units are unknown, so the step is resized by the change that
-// it causes.
-bool TermEvaluator::DifferenceColumn(const Point& t, int column,
-                                     Difference* result) {
+// A share of the variable's size, within what its bounds allow.
+double TermEvaluator::StepOf(int column, double share) const {
   const int coordinate = term_->coordinates[column];
-  if (variables_->lower()[coordinate] == variables_->upper()[coordinate])
-    return true;
-  const double size =
-      std::max(term_->magnitude, values().cwiseAbs().maxCoeff());
-  const double nominal = step_factor_ * kDifferenceStep;
-  double h = nominal * std::max(std::abs(storage_[column]), 1.0);
-  bool may_grow = true;
-  for (int trial = 0; trial < kMaxStepTrials; ++trial) {
-    if (!TakeDifferences(t, column, &h)) {
-      if (result->step > 0.0) break;
-      h /= kStepMismatch;
-      continue;
-    }
-    jacobian_.map().col(column) = near_ / h;
-    result->step = h;
-    far_.cwiseAbs().maxCoeff(&result->row);
-    result->second = std::abs(far_[result->row]);
-    if (size == 0.0) break;
-    const double ratio =
-        std::max(near_.cwiseAbs().maxCoeff() / size,
-                 std::sqrt(far_.cwiseAbs().maxCoeff() / size)) /
-        nominal;
-    if (ratio < kStepMismatch && (ratio * kStepMismatch > 1 || !may_grow))
-      break;
-    may_grow = false;
-    h /= std::max(ratio, kDifferenceStep);
+  const double room =
+      variables_->upper()[coordinate] - variables_->lower()[coordinate];
+  return step_factor_ *
+         std::min(share * std::max(std::abs(storage_[column]), 1.0),
+                  kMaxShareOfBounds * room);
+}
+
+// Takes the differences of the next shorter step. Two steps agree if their
+// slopes differ by rounding alone, and the second difference has shrunk. Where
+// g is noisier than that they never do, and the pair that agrees best must
+// serve.
+void TermEvaluator::Estimate::Refine(const Rung& shorter, double noise) {
+  const Rung longer = std::exchange(last, shorter);
+  if (longer.step == 0.0) {
+    best = shorter;
+    return;
   }
-  return result->step > 0.0;
+  const double change = std::abs(shorter.slope - longer.slope);
+  const bool agrees = change * shorter.step <= noise &&
+                      shorter.bend <= 2 * longer.bend / kRungRatio + noise;
+  const double steepest =
+      std::max(std::abs(shorter.slope), std::abs(longer.slope));
+  const double share = change / steepest;
+  const bool is_smooth =
+      share < kSmooth && longer.bend < kSmooth * steepest * longer.step;
+  if (agrees || (is_smooth && share < disagreement)) {
+    best = longer;
+    error = change;
+    disagreement = share;
+    is_final = agrees;
+  } else {
+    is_final = disagreement < kSmooth;
+  }
+}
+
+// Neither the variable's unit nor the noise of g is known, so ever shorter
+// steps are tried until the truncation is gone. False if g is undefined at all
+// of them.
+bool TermEvaluator::Descend(const Point& t, int column, Estimate* estimates) {
+  double h = StepOf(column, kDifferenceStep);
+  if (h == 0.0) return true;
+  bool is_final = false;
+  for (int rung = 0; rung < kNumRungs && !is_final; ++rung, h /= kRungRatio) {
+    if (!TakeDifferences(t, column, &h)) continue;
+    is_final = true;
+    for (int i = 0; i < near_.size(); ++i) {
+      Estimate& estimate = estimates[i];
+      if (estimate.is_final) continue;
+      const double size = std::max(
+          term_->magnitude,
+          std::abs(values()[i]) +
+              std::abs(near_[i]) * (1.0 + std::abs(storage_[column]) / h) +
+              std::abs(far_[i]));
+      estimate.Refine({h, near_[i] / h, std::abs(far_[i])},
+                      kRoundingShare * term_->rounding() * size);
+      jacobian_.map()(i, column) = estimate.best.slope;
+      is_final = is_final && estimate.is_final;
+    }
+  }
+  return estimates->best.step > 0.0;
 }
 
 // If g is at most quadratic in the variable, as it mostly is, a difference has
 // no truncation, and a long one has far less rounding. An ill-conditioned
 // problem needs those digits. It is taken where the short one confirms it.
-// False if it is not for the output that bends most.
-bool TermEvaluator::LengthenStep(const Point& t, int column,
-                                 const Difference& known, const Vector& noise) {
-  double h = std::min(
-      kLengthening * known.step,
-      step_factor_ * kMaxLongStep * std::max(std::abs(storage_[column]), 1.0));
-  if (!(h > known.step) || !TakeDifferences(t, column, &h)) return false;
-  AdoptSlopes(column, h, noise / known.step);
-  return jacobian()(known.row, column) == near_[known.row] / h;
-}
-
-// Where large summands cancel, g bends over a step that seems short next to
-// them. If the third derivative is about g''^2 / g', the first difference errs
-// by
-//
-//   truncation = second^2 / first,
-//
-// and a step shorter by the cube root of rounding / truncation is best. A noisy
-// g only seems to bend, and then the shorter step changes too much.
-void TermEvaluator::ShortenStep(const Point& t, int column,
-                                const Difference& known, const Vector& noise) {
-  if (known.second <= noise[known.row]) return;
-  const double first = std::abs(jacobian()(known.row, column)) * known.step;
-  const double truncation =
-      known.second * known.second / std::max(first, known.second);
-  const double share = step_factor_ * std::cbrt(kTypicalRounding *
-                                                noise[known.row] / truncation);
-  double h = std::max(share, kMaxShortening) * known.step;
-  if (share > kMinShortening || !TakeDifferences(t, column, &h)) return;
-  AdoptSlopes(column, h,
-              (noise / h).array() + kTruncationDoubt * truncation / known.step);
-}
-
-// Takes the last differences for those slopes that they change by little.
-void TermEvaluator::AdoptSlopes(int column, double step,
-                                const Vector& max_change) {
-  auto slopes = jacobian_.map().col(column);
-  slopes = ((near_ / step - slopes).array().abs() <= max_change.array())
-               .select(near_ / step, slopes);
+void TermEvaluator::Ascend(const Point& t, int column, const Vector& sizes,
+                           Estimate* estimates) {
+  const double longest = StepOf(column, kMaxStep);
+  for (int i = 0; i < sizes.size(); ++i) estimates[i].is_final = false;
+  for (double tried = 0.0; tried < longest;) {
+    double h = kInfinity;
+    for (int i = 0; i < sizes.size(); ++i) {
+      const Rung& best = estimates[i].best;
+      if (estimates[i].is_final ||
+          std::abs(best.slope) * best.step + best.bend >
+              kAmpleChange * sizes[i])
+        continue;
+      h = std::min(h, std::max(best.step, tried));
+    }
+    if (h == kInfinity) return;
+    h = tried = std::min(kLengthening * h, longest);
+    if (!TakeDifferences(t, column, &h)) return;
+    for (int i = 0; i < sizes.size(); ++i) {
+      Estimate& estimate = estimates[i];
+      if (estimate.is_final || h <= estimate.best.step) continue;
+      const double error = std::max(
+          estimate.error, term_->rounding() * sizes[i] / estimate.best.step);
+      estimate.is_final =
+          !(std::abs(near_[i] / h - estimate.best.slope) <= error);
+      if (estimate.is_final) continue;
+      estimate.error *= estimate.best.step / h;
+      estimate.best = {h, near_[i] / h, std::abs(far_[i])};
+      jacobian_.map()(i, column) = estimate.best.slope;
+    }
+  }
 }
 
 }  // namespace ceres_sip::internal

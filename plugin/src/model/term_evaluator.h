@@ -51,7 +51,8 @@ class TermEvaluator {
   // Does nothing if the last call gave the same.
   bool Evaluate(const Point& t, Wanted wanted);
 
-  // Scales the steps of differences in x, so that their error can be measured.
+  // Scales the steps of differences in x, by up to 8, so that their error can
+  // be measured.
   void ScaleSteps(double factor) { step_factor_ = factor; }
 
   Eigen::Map<const Vector> values() const { return values_.map(); }
@@ -61,12 +62,8 @@ class TermEvaluator {
   Eigen::Map<const RowMatrix> jacobian() const { return jacobian_.map(); }
 
  private:
-  // How a column of the Jacobian was first differenced.
-  struct Difference {
-    double step = 0.0;
-    int row = 0;          // The output with the largest second difference,
-    double second = 0.0;  // and that one's size.
-  };
+  struct Rung;
+  struct Estimate;
 
   bool Call(const double* t, double* values, double* index_jacobian,
             double** jacobians) {
@@ -84,12 +81,10 @@ class TermEvaluator {
   void DifferenceSlopes(const Point& t);
   bool DifferenceJacobian(const Point& t);
   bool TakeDifferences(const Point& t, int column, double* step);
-  bool DifferenceColumn(const Point& t, int column, Difference* result);
-  bool LengthenStep(const Point& t, int column, const Difference& known,
-                    const Vector& noise);
-  void ShortenStep(const Point& t, int column, const Difference& known,
-                   const Vector& noise);
-  void AdoptSlopes(int column, double step, const Vector& max_change);
+  double StepOf(int column, double share) const;
+  bool Descend(const Point& t, int column, Estimate* estimates);
+  void Ascend(const Point& t, int column, const Vector& sizes,
+              Estimate* estimates);
 
   const Variables* variables_;
   EvaluationCount* total_;
