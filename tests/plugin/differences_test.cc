@@ -1,4 +1,4 @@
-// Constraints without derivatives, in fits whose coefficients cancel.
+// Constraints without derivatives, where no fixed step would do.
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>
@@ -85,7 +85,70 @@ int CountConverged(Excess excess) {
   return count;
 }
 
+// g(y, t) for the point y = (x - origin) / unit of the plane.
+struct InUnits {
+  bool operator()(const double* t, const double* x, double* value) const {
+    const double y[] = {(x[0] - origin) / unit, (x[1] - origin) / unit};
+    *value = g(y, t);
+    return true;
+  }
+  Formula g;
+  double origin;
+  double unit;
+};
+
+// The feasible y nearest to (1, 0.3), with |y_j| <= bound, must not depend on
+// the units of x.
+void CheckInUnits(const Formula& g, double origin, double unit, double bound) {
+  BOOST_TEST_INFO_SCOPE("origin " << origin << ", unit " << unit);
+  const auto solve = [&](bool is_plain) {
+    const double zero = is_plain ? 0.0 : origin;
+    const double one = is_plain ? 1.0 : unit;
+    Pipeline p(DENSE_SQP);
+    p.options.feasibility_tolerance = p.options.optimality_tolerance =
+        kTolerance;
+    Values point = {zero, zero};
+    p.AddResidual(FORMULA((x[0] - zero) / one - 1.0), {&point});
+    p.AddResidual(FORMULA((x[1] - zero) / one - 0.3), {&point});
+    for (int j = 0; j < 2 && std::isfinite(bound); ++j) {
+      p.host.SetParameterLowerBound(point.data(), j, zero - bound * one);
+      p.host.SetParameterUpperBound(point.data(), j, zero + bound * one);
+    }
+    p.problem.AddConstraintBlock(
+        is_plain ? g.Constraint(1, {2})
+                 : new NumericDiffConstraintFunction<InUnits, 1, 1, 2>(
+                       new InUnits{g, zero, one}),
+        IndexSet::Interval(0.0, 1.0), point.data());
+    p.SolveTo(CONVERGENCE);
+    const Values y = {(point[0] - zero) / one, (point[1] - zero) / one};
+    BOOST_TEST(MaxOnInterval([&](double t) { return g(y.data(), &t); }, 0.0,
+                             1.0) <= kTolerance);
+    return Square(Distance(y, {1.0, 0.3}));
+  };
+  BOOST_TEST(solve(false) <= (1 + 2 * kTolerance) * solve(true));
+}
+
 BOOST_AUTO_TEST_SUITE(differences)
+
+BOOST_AUTO_TEST_CASE(NarrowBoundsFarFromTheOrigin) {
+  for (const double origin : {3e4, 5e5, 5e6}) {
+    CheckInUnits(FORMULA(t[0] * (exp(4.0 * x[0]) + x[1]) - 1.5), origin, 1.0,
+                 0.3);
+    CheckInUnits(FORMULA(t[0] * (100.0 * pow(x[0], 4) + x[1]) - 0.1), origin,
+                 1.0, 1.0);
+  }
+}
+
+// From afar the first grows beyond all measure, and the second has a corner.
+BOOST_AUTO_TEST_CASE(VariablesOfAnyUnit) {
+  for (const double unit : {1e-15, 1e-10, 6e-9, 5e-8, 1e-6, 1e4, 1e9}) {
+    CheckInUnits(FORMULA(exp(x[0] * cos(t[0]) + x[1] * sin(t[0])) - 2.0), 0.0,
+                 unit, HUGE_VAL);
+    CheckInUnits(
+        FORMULA(x[0] + t[0] * x[1] + 0.1 * hypot(x[0] - 0.2, T(1.0)) - 0.6),
+        0.0, unit, HUGE_VAL);
+  }
+}
 
 BOOST_AUTO_TEST_CASE(AffineAndQuadraticConstraintsConverge) {
   BOOST_TEST(CountConverged([](double v) { return v - kLimit; }) == kNumSeeds);

@@ -74,6 +74,18 @@ BOOST_AUTO_TEST_CASE(InfeasibleByAHairAgainstABound) {
   }
 }
 
+// The least violation is sought again from points nearby, where g is undefined.
+BOOST_AUTO_TEST_CASE(InfeasibleAtTheEdgeOfTheDomain) {
+  ForEachRoute([](Pipeline& p) {
+    Values x = {-1.0};
+    p.AddConstraint(
+        FORMULA(1.0 + t[0] + Square(x[0] + 0.01) + 0.0 * sqrt(-x[0])), 0, 1,
+        {&x});
+    p.SolveTo(INFEASIBLE);
+    BOOST_TEST(std::abs(x[0] + 0.01) <= 1e-3);
+  });
+}
+
 BOOST_AUTO_TEST_CASE(InfeasibleEqualitiesAndCurvedSets) {
   for (const SubproblemSolverType solver : kAllSolvers) {
     BOOST_TEST_INFO_SCOPE(SubproblemSolverTypeToString(solver));

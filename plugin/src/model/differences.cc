@@ -27,6 +27,8 @@ constexpr double kRoundingShare = 0.25;
 // Over a step that changes g's slope by less than this share, g is smooth or
 // noisy. Over a longer one it may be anything.
 constexpr double kSmooth = 0.3;
+// Noise seldom makes a second difference this many times the error of a first.
+constexpr double kClearOfNoise = 30;
 
 // A step grows by this factor while it changes g by less than the share below
 // of g's size.
@@ -53,8 +55,9 @@ struct TermEvaluator::Estimate {
 
   Rung best;
   double error = 0.0;  // Of its slope, as far as the next rung has shown,
-  double disagreement = kInfinity;  // and as a share of it.
+  double disagreement = kSmooth;  // and as a share of it.
   Rung last;
+  bool has_corner = false;  // Which is round at some shorter step.
   bool is_final = false;
 };
 
@@ -161,21 +164,27 @@ void TermEvaluator::Estimate::Refine(const Rung& shorter, double noise) {
     return;
   }
   const double change = std::abs(shorter.slope - longer.slope);
-  const bool agrees = change * shorter.step <= noise &&
-                      shorter.bend <= 2 * longer.bend / kRungRatio + noise;
   const double steepest =
       std::max(std::abs(shorter.slope), std::abs(longer.slope));
-  const double share = change / steepest;
-  const bool is_smooth =
-      share < kSmooth && longer.bend < kSmooth * steepest * longer.step;
-  if (agrees || (is_smooth && share < disagreement)) {
+  // A second difference falls as h^2 if g is smooth, and as h across a corner.
+  const bool has_shrunk = shorter.bend <= 2 * longer.bend / kRungRatio + noise;
+  const bool is_corner = has_shrunk &&
+                         2 * shorter.bend > longer.bend / kRungRatio &&
+                         longer.bend > kClearOfNoise * change * shorter.step;
+  has_corner = has_corner || is_corner;
+  const bool has_candidate = disagreement < kSmooth;
+  const bool agrees = has_shrunk && change * shorter.step <= noise;
+  // Steps below the resolution of g agree on a slope of 0.
+  const bool is_better =
+      agrees ? steepest > 0.0 || !has_candidate
+             : !is_corner && longer.bend < kSmooth * steepest * longer.step &&
+                   change < disagreement * steepest;
+  if (is_better) {
     best = longer;
     error = change;
-    disagreement = share;
-    is_final = agrees;
-  } else {
-    is_final = disagreement < kSmooth;
+    disagreement = change / steepest;
   }
+  is_final = agrees || (has_candidate && !is_better && !has_corner);
 }
 
 // Neither the variable's unit nor the noise of g is known, so ever shorter

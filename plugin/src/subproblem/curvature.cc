@@ -15,9 +15,15 @@ namespace {
 constexpr double kStep = 1e-5;
 
 // Differences that disagree with their mirror images by this share have met a
-// kink in the gradient, as of max(0, x)^2. Shorter ones may stay on one side.
+// kink in the gradient, as of max(0, x)^2, or a steep wall. Shorter ones may
+// stay on one side. They are shortened again while that helps, until they are
+// as good as the usual ones.
 constexpr double kMaxAsymmetry = 1e-3;
 constexpr double kShortening = 1e-2;
+constexpr int kMaxShortenings = 3;
+constexpr double kUsualAsymmetry = 1e-5;
+// Beyond this, a shorter step that is no better may still be too long.
+constexpr double kNoResemblance = 0.5;
 
 // A probe that a bound has bent by more than this share is not used.
 constexpr double kMaxDeflection = 0.01;
@@ -225,21 +231,30 @@ void Symmetrize(const Variables& variables, const Vector& lengths,
 // Differences the doubtful patches again, and keeps the more symmetric ones.
 void Reconsider(Program* program, const std::vector<CurvedFunction>& functions,
                 const Vector& lengths, Patch* patches) {
-  std::vector<Patch*> doubts;
-  std::vector<CurvedFunction> doubtful;
-
+  std::vector<std::size_t> doubts;
   for (std::size_t f = 0; f < functions.size(); ++f) {
     Symmetrize(program->variables(), lengths, &patches[f]);
-    if (!(patches[f].error > kMaxAsymmetry)) continue;
-    doubts.push_back(&patches[f]);
-    doubtful.push_back(functions[f]);
+    if (patches[f].error > kMaxAsymmetry) doubts.push_back(f);
   }
-  if (doubts.empty()) return;
-  std::vector<Patch> second(doubts.size());
-  Difference(program, doubtful, kShortening * lengths, second.data());
-  for (std::size_t i = 0; i < doubts.size(); ++i) {
-    Symmetrize(program->variables(), lengths, &second[i]);
-    if (second[i].error < doubts[i]->error) *doubts[i] = std::move(second[i]);
+  double share = kShortening;
+  for (int k = 0; k < kMaxShortenings && !doubts.empty();
+       ++k, share *= kShortening) {
+    std::vector<CurvedFunction> doubtful;
+    doubtful.reserve(doubts.size());
+    for (const std::size_t f : doubts) doubtful.push_back(functions[f]);
+    std::vector<Patch> again(doubts.size());
+    Difference(program, doubtful, share * lengths, again.data());
+    auto patch = again.begin();
+    for (const std::size_t f : std::exchange(doubts, {})) {
+      Symmetrize(program->variables(), lengths, &*patch);
+
+      const bool is_better = patch->error < patches[f].error;
+      if (is_better ? patch->error > kUsualAsymmetry
+                    : patches[f].error > kNoResemblance)
+        doubts.push_back(f);
+      if (is_better) patches[f] = std::move(*patch);
+      ++patch;
+    }
   }
 }
 
