@@ -45,8 +45,9 @@ void WorkingSet::FollowPeaks(int number, const Iterate& iterate, double depth,
   for (Cut& cut : old) nearest_.push_back(Retire(&cut));
   for (Site& site : sites_) PlaceModel(&site);
 
+  // One of many terms is a piece of a whole, which its neighbours still move.
   const bool is_settled =
-      term.is_two_sided &&
+      term.is_two_sided && HasFewTerms(program_) &&
       iterate.Excess(term, iterate.Worst(number)) < kSettledShare * term.range;
   const std::size_t first = cuts_.size();
   for (Cut& cut : old) {
