@@ -12,7 +12,11 @@ namespace {
 using Array = Eigen::ArrayXd;
 
 // The interior method's weights stop here, so that H keeps half its digits.
-constexpr double kMaxWeight = 1e9;
+// Where that cap keeps an inequality violated, it grows by this factor up to
+// the last value, at which H still has three.
+constexpr double kFirstCap = 1e9;
+constexpr double kCapGrowth = 100;
+constexpr double kLastCap = 1e13;
 
 // Mehrotra's method takes 10 to 30 steps on a program that has a solution.
 constexpr int kMaxInteriorSteps = 80;
@@ -100,8 +104,8 @@ bool SparseQp::StartNear(const Vector& guess) {
 //   H p + g + A' lambda = 0,   values + A p + s = 0,   s lambda = mu,
 //
 // with s = 0 for equalities. Eliminating ds and dlambda leaves H + A' W A with
-// W = 1 / (s / lambda + 1 / kMaxWeight), whose cap is a proximal term on
-// lambda.
+// W = 1 / (s / lambda + 1 / cap). The cap is a proximal term on lambda, by
+// which a step leaves a row violated by its change of lambda / cap.
 SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
   Array& s = slacks_;
   const double num_free = std::max(is_free_.sum(), 1.0);
@@ -123,6 +127,8 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
   Vector dc;
   Array dlambda;
   Array ds;
+  double cap = kFirstCap;
+  double last_cap = kLastCap;
   double unsolved = 1.0;  // The share of the first dual residual that is left.
   for (int iteration = 0; iteration < max_steps; ++iteration) {
     const Vector dual = Residual(lambda_);
@@ -136,8 +142,13 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
     if (!(lambda.abs().maxCoeff() < kDivergence * size_)) break;
 
     inverse = is_free_ / (is_free_ * lambda + (1.0 - is_free_));
-    weights = is_live_ / (s * inverse + 1.0 / kMaxWeight);
-    if (!Factorize(weights)) return kSingular;
+    weights = is_live_ / (s * inverse + is_free_ * (1.0 / cap) +
+                          (1.0 - is_free_) * (1.0 / kFirstCap));
+    if (!Factorize(weights)) {
+      if (cap == kFirstCap) return kSingular;
+      last_cap = cap /= kCapGrowth;
+      continue;
+    }
     const auto newton = [&] {
       forces = weights.array() * (c + is_free_ * s - excess);
       dp = dual;
@@ -163,6 +174,12 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
     s += length * ds;
     lambda_ += length * dlambda.matrix();
     unsolved *= 1.0 - length;
+    // The cap is to blame if it explains half of a violation.
+    if (cap < last_cap &&
+        (c > tolerances_.array() && is_free_ * dlambda * (2 * length / cap) > c)
+            .any()) {
+      cap *= kCapGrowth;
+    }
   }
   return kGaveUp;
 }
