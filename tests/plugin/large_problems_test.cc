@@ -73,13 +73,14 @@ T SplineSlope(const T* x, const T& u) {
 }
 
 // Fits an increasing spline in the maximum norm, and returns its largest error.
-double FitRamp(int num_segments) {
-  Pipeline p(SPARSE_SQP);
-  p.options.max_num_iterations = 12;
-  Values x(num_segments + 3, 0.0);
+double FitRamp(SubproblemSolverType solver, int num_segments,
+               double offset = 0.0) {
+  Pipeline p(solver);
+  p.options.max_num_iterations = 20;
+  Values x(num_segments + 3, offset);
   const IndexSet unit = IndexSet::Interval(0.0, 1.0);
-  const auto error = [](double start) {
-    return FORMULA(SplineValue(x, *t) - Ramp(start + *t));
+  const auto error = [offset](double start) {
+    return FORMULA(SplineValue(x, *t) - offset - Ramp(start + *t));
   };
   const Formula fall = FORMULA(-SplineSlope(x, *t));
   std::vector<MinimaxPiece> pieces;
@@ -137,8 +138,16 @@ BOOST_AUTO_TEST_CASE(OnlyLinearResidualsAreSparedTheirJacobians) {
 // The deepest dip, which lies in the first 500 segments, decides the error. All
 // other dips have nearly parallel cuts that nearly bind.
 BOOST_AUTO_TEST_CASE(LongMinimaxSplineIsAsGoodAsItsWorstPart) {
-  const double part = FitRamp(500);
-  BOOST_TEST(std::abs(FitRamp(3000) - part) <= 1e-7 * part);
+  const double part = FitRamp(SPARSE_SQP, 500);
+  BOOST_TEST(std::abs(FitRamp(SPARSE_SQP, 3000) - part) <= 1e-7 * part);
+}
+
+// The optimum leaves most coefficients free, and rounding must not stir them.
+BOOST_AUTO_TEST_CASE(OffsetDoesNotChangeAMinimaxSpline) {
+  for (const SubproblemSolverType solver : {DENSE_SQP, SPARSE_SQP}) {
+    const double plain = FitRamp(solver, 60);
+    BOOST_TEST(std::abs(FitRamp(solver, 60, 1e6) - plain) <= 1e-7 * plain);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -11,9 +11,6 @@ namespace ceres_sip::internal {
 // The Levenberg-Marquardt damping of the SQP's steps, in the model's metric.
 class Damping {
  public:
-  // Rounding in the gradient moves a free variable by epsilon / damping, so the
-  // damping goes lower only where it holds the step back.
-  static constexpr double kSmall = 1e-10;
   static constexpr double kMax = 1e20;
 
   // How well a step's decrease matched the prediction.
@@ -27,22 +24,37 @@ class Damping {
 
   explicit Damping(const LocalModel* model) : model_(*model) {}
   double value() const { return value_; }
+  // Rounding in the gradient moves a free variable by epsilon / damping of its
+  // unit, so the damping goes below this only where it holds the step back.
+  double small() const { return small_; }
 
   // For a new subproblem.
   void Reset() {
     const Program& program = model_.program();
     const bool has_residuals = !program.residuals().blocks().empty();
-    const double first = model_.SeemsQuadraticProgram() ? kSmall
+    const double first = model_.SeemsQuadraticProgram() ? small_
                          : has_residuals && AreAffine(program.objectives())
                              ? kLeastSquares
                              : kCurved;
-    value_ = std::clamp(value_, kSmall, first);
+    value_ = std::clamp(value_, small_, first);
     was_raised_ = false;
   }
 
   void Raise(double value) {
     value_ = std::min(std::max(value_, value), kMax);
     was_raised_ = true;
+  }
+
+  // For steps that wander. Units follow the size of g's summands, and if those
+  // are mostly an offset, a small share of a unit is a large change of g.
+  void Steady() {
+    double inflation = 1.0;
+    for (const Term& term : model_.program().constraints()) {
+      if (term.is_indexed() && term.range > 0.0)
+        inflation = std::max(inflation, term.scale / term.range);
+    }
+    small_ = std::min(kSmall * inflation, kLeastSquares);
+    value_ = std::max(value_, small_);
   }
 
   // For a better conditioned step. False if the damping is large already.
@@ -58,9 +70,9 @@ class Damping {
     was_raised_ = false;
     if (fit == kFair) return;
     const double least =
-        is_held_back ? model_.solver().min_damping() : std::min(value_, kSmall);
+        is_held_back ? model_.solver().min_damping() : std::min(value_, small_);
     value_ *= fit == kExact ? kExactFactor : kGoodFactor;
-    if (fit == kExact && is_safe) value_ = std::min(value_, kSmall);
+    if (fit == kExact && is_safe) value_ = std::min(value_, small_);
     value_ = std::max(value_, least);
   }
 
@@ -77,6 +89,7 @@ class Damping {
   // other curved problems; next to none for a linear or quadratic program.
   static constexpr double kLeastSquares = 1e-4;
   static constexpr double kCurved = 1.0;
+  static constexpr double kSmall = 1e-10;
   // Ratios of actual to predicted decrease, and what they do to the damping.
   static constexpr double kPoorRatio = 0.25;
   static constexpr double kGoodRatio = 0.75;
@@ -85,6 +98,7 @@ class Damping {
   static constexpr double kExactFactor = 1e-4;
 
   const LocalModel& model_;
+  double small_ = kSmall;
   double value_ = kInfinity;
   bool was_raised_ = false;
 };

@@ -14,6 +14,9 @@ namespace {
 
 // The exchange loop calls again if this is not enough.
 constexpr int kMaxSteps = 100;
+// A quadratic program takes a few. One that needs this many is being moved by
+// rounding, in the variables that its optimum leaves free.
+constexpr int kWanderingSteps = 10;
 
 // The least ratio of actual to predicted decrease.
 constexpr double kAcceptableRatio = 1e-4;
@@ -73,6 +76,8 @@ class Sqp final : public SubproblemSolver {
     bool is_curvature_current = false;
     for (int i = 0; i < kMaxSteps; ++i) {
       if (monitor_.ShouldStop()) return kInterrupted;
+      if (i == kWanderingSteps && model_.IsQuadraticProgram())
+        damping_.Steady();
       if (!is_curvature_current) model_.UpdateCurvature(*cuts_, multipliers_);
       is_curvature_current = true;
       const StepSolver::Status status = ComputeStepWithinRadius();
@@ -87,7 +92,7 @@ class Sqp final : public SubproblemSolver {
       if (is_small && IsHeldBack() && damping_.Release()) continue;
       // A long step for a negligible gain is noise, or a slide along a valley.
       const bool is_idle =
-          is_small && (is_at_radius_ || (damping_.value() < Damping::kSmall &&
+          is_small && (is_at_radius_ || (damping_.value() < damping_.small() &&
                                          model_.Reach(step_.p) > kIdleReach));
       const Outcome outcome = is_idle ? kStuck : TakeStep(is_small);
       if (outcome == kMoved) is_curvature_current = false;
@@ -177,7 +182,7 @@ class Sqp final : public SubproblemSolver {
 
   // The rows alone have decided the step.
   bool IsAtVertex() const {
-    return damping_.value() <= Damping::kSmall && model_.IsVertex(step_);
+    return damping_.value() <= damping_.small() && model_.IsVertex(step_);
   }
 
   // A small step proves little if the damping made it small.
