@@ -42,6 +42,25 @@ constexpr int kMaxWarmSteps = 25;
 
 }  // namespace
 
+// The state of one run. Its arrays are kept from step to step.
+struct SparseQp::Path {
+  Array c;                // values + A p
+  Vector dual;            // H p + g + A' lambda
+  double unsolved = 1.0;  // The share of the first dual residual that is left.
+  double cap = kFirstCap;
+  double last_cap = kLastCap;
+
+  Array inverse;  // 1 / lambda for a free row, else 0.
+  Vector weights;
+  Array excess;  // (s lambda - mu) / lambda
+  Vector forces;
+
+  Vector dp;
+  Vector dc;
+  Array dlambda;
+  Array ds;
+};
+
 // Only a fresh start may find the rows inconsistent.
 StepSolver::Status SparseQp::SolveFromInside(const Vector& guess) {
   is_live_ = (scales_.array() > 0.0).cast<double>();
@@ -103,12 +122,77 @@ bool SparseQp::StartNear(const Vector& guess) {
 //
 //   H p + g + A' lambda = 0,   values + A p + s = 0,   s lambda = mu,
 //
-// with s = 0 for equalities. Eliminating ds and dlambda leaves H + A' W A with
-// W = 1 / (s / lambda + 1 / cap). The cap is a proximal term on lambda, by
-// which a step leaves a row violated by its change of lambda / cap.
+// with s = 0 for equalities.
 SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
-  Array& s = slacks_;
-  const double num_free = std::max(is_free_.sum(), 1.0);
+  Path path;
+  path.c = values_ + rows_.Multiply(p_);
+  for (int i = 0; i < max_steps; ++i) {
+    path.dual = Residual(lambda_);
+    if (HasArrived(path)) return kReached;
+    if (!(lambda_.cwiseAbs().maxCoeff() < kDivergence * size_)) break;
+    if (!Weigh(&path)) return kSingular;
+    const double length = kFractionToBoundary * PredictAndCorrect(&path);
+    Advance(length, &path);
+    if (IsHeldByCap(length, path))
+      path.cap = std::min(path.cap * kCapGrowth, path.last_cap);
+  }
+  return kGaveUp;
+}
+
+bool SparseQp::HasArrived(const Path& path) const {
+  const Array& c = path.c;
+  const double goal = std::max(
+      accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
+  return path.unsolved <= kRelativeAccuracy &&
+         ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all() &&
+         (lambda_.array() * c).abs().sum() + std::abs(path.dual.dot(p_)) <=
+             goal;
+}
+
+// Eliminating ds and dlambda leaves H + A' W A, with
+//
+//   W = 1 / (s / lambda + 1 / cap).
+//
+// A cap that has grown too far for the factor goes back for good.
+bool SparseQp::Weigh(Path* path) {
+  path->inverse = is_free_ / (is_free_ * lambda_.array() + (1.0 - is_free_));
+  while (true) {
+    path->weights =
+        is_live_ / (slacks_ * path->inverse + is_free_ * (1.0 / path->cap) +
+                    (1.0 - is_free_) * (1.0 / kFirstCap));
+    if (Factorize(path->weights)) return true;
+    if (path->cap <= kFirstCap) return false;
+    path->last_cap = path->cap /= kCapGrowth;
+  }
+}
+
+// Mehrotra's two directions. The first aims at mu = 0, and the share of the gap
+// that it would leave, cubed, is the share that the second aims at.
+double SparseQp::PredictAndCorrect(Path* path) {
+  const auto lambda = lambda_.array();
+  path->excess = is_free_ * slacks_;
+  const double gap = (path->excess * lambda).sum();
+  const double length = FindDirection(path);
+  const double predicted = (is_free_ * (slacks_ + length * path->ds) *
+                            (lambda + length * path->dlambda))
+                               .sum();
+  const double mu =
+      gap > 0.0 ? std::pow(predicted / gap, 3) * gap / is_free_.sum() : 0.0;
+  path->excess += (path->ds * path->dlambda - mu) * path->inverse;
+  return FindDirection(path);
+}
+
+// Returns how much of it keeps s and lambda positive.
+double SparseQp::FindDirection(Path* path) {
+  path->forces =
+      path->weights.array() * (path->c + is_free_ * slacks_ - path->excess);
+  path->dp = path->dual;
+  rows_.AddTransposed(path->forces, &path->dp);
+  hessian_.Solve(&path->dp);
+  path->dp = -path->dp;
+  path->dc = rows_.Multiply(path->dp);
+  path->dlambda = path->weights.cwiseProduct(path->dc) + path->forces;
+  path->ds = -(path->excess + slacks_ * path->dlambda * path->inverse);
   const auto longest = [&](const auto& v, const Array& dv) {
     double length = 1.0;
     for (int i = 0; i < m_; ++i) {
@@ -117,71 +201,23 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
     }
     return length;
   };
-  const auto lambda = lambda_.array();
-  Array c = values_ + rows_.Multiply(p_);
-  Array inverse;  // 1 / lambda for a free row, else 0.
-  Vector weights;
-  Array excess;  // (s lambda - mu) / lambda
-  Vector forces;
-  Vector dp;
-  Vector dc;
-  Array dlambda;
-  Array ds;
-  double cap = kFirstCap;
-  double last_cap = kLastCap;
-  double unsolved = 1.0;  // The share of the first dual residual that is left.
-  for (int iteration = 0; iteration < max_steps; ++iteration) {
-    const Vector dual = Residual(lambda_);
-    const double goal = std::max(
-        accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
-    if (unsolved <= kRelativeAccuracy &&
-        ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all() &&
-        (lambda * c).abs().sum() + std::abs(dual.dot(p_)) <= goal) {
-      return kReached;
-    }
-    if (!(lambda.abs().maxCoeff() < kDivergence * size_)) break;
+  return std::min(longest(slacks_, path->ds), longest(lambda_, path->dlambda));
+}
 
-    inverse = is_free_ / (is_free_ * lambda + (1.0 - is_free_));
-    weights = is_live_ / (s * inverse + is_free_ * (1.0 / cap) +
-                          (1.0 - is_free_) * (1.0 / kFirstCap));
-    if (!Factorize(weights)) {
-      if (cap == kFirstCap) return kSingular;
-      last_cap = cap /= kCapGrowth;
-      continue;
-    }
-    const auto newton = [&] {
-      forces = weights.array() * (c + is_free_ * s - excess);
-      dp = dual;
-      rows_.AddTransposed(forces, &dp);
-      hessian_.Solve(&dp);
-      dp = -dp;
-      dc = rows_.Multiply(dp);
-      dlambda = weights.cwiseProduct(dc) + forces;
-      ds = -(excess + s * dlambda * inverse);
-      return std::min(longest(s, ds), longest(lambda, dlambda));
-    };
-    excess = is_free_ * s;
-    const double gap = (excess * lambda).sum();
-    double length = newton();
-    const double predicted =
-        (is_free_ * (s + length * ds) * (lambda + length * dlambda)).sum();
-    const double mu =
-        gap > 0.0 ? std::pow(predicted / gap, 3) * gap / num_free : 0.0;
-    excess += (ds * dlambda - mu) * inverse;
-    length = kFractionToBoundary * newton();
-    p_ += length * dp;
-    c += length * dc.array();
-    s += length * ds;
-    lambda_ += length * dlambda.matrix();
-    unsolved *= 1.0 - length;
-    // The cap is to blame if it explains half of a violation.
-    if (cap < last_cap &&
-        (c > tolerances_.array() && is_free_ * dlambda * (2 * length / cap) > c)
-            .any()) {
-      cap *= kCapGrowth;
-    }
-  }
-  return kGaveUp;
+void SparseQp::Advance(double length, Path* path) {
+  p_ += length * path->dp;
+  lambda_ += length * path->dlambda.matrix();
+  slacks_ += length * path->ds;
+  path->c += length * path->dc.array();
+  path->unsolved *= 1.0 - length;
+}
+
+// The cap is a proximal term on lambda, by which a step leaves a row violated
+// by its change of lambda / cap. It is to blame if that is half of a violation.
+bool SparseQp::IsHeldByCap(double length, const Path& path) const {
+  return (path.c > tolerances_.array() &&
+          is_free_ * path.dlambda * (2 * length / path.cap) > path.c)
+      .any();
 }
 
 // A violation that has all but gone is inaccuracy, not contradiction.

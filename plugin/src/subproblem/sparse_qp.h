@@ -21,6 +21,7 @@ class SparseQp {
   using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
   enum Ending { kReached, kGaveUp, kSingular };
+  struct Path;
 
   // H p + g + A' multipliers
   Vector Residual(const Vector& multipliers) const;
@@ -32,6 +33,12 @@ class SparseQp {
   bool StartNear(const Vector& guess);
   double Length(const Vector& gradient) const;
   Ending FollowCentralPath(int max_steps);
+  bool HasArrived(const Path& path) const;
+  bool Weigh(Path* path);
+  double PredictAndCorrect(Path* path);
+  double FindDirection(Path* path);
+  void Advance(double length, Path* path);
+  bool IsHeldByCap(double length, const Path& path) const;
   bool HasRemovedViolations() const;
 
   const PackedRows& rows_;
