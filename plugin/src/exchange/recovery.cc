@@ -141,12 +141,7 @@ double ExchangeLoop::NoiseAt(const Term& term, const Iterate& trial) const {
       trial.results[&term - program_.constraints().data()].peaks[0];
   TermEvaluator evaluator = program_.MakeEvaluator();
   evaluator.Bind(term);
-  if (!evaluator.Evaluate(peak.t, TermEvaluator::kJacobian)) return 0.0;
-  return term.rounding() *
-         evaluator.jacobian()
-             .row(peak.channel.component)
-             .cwiseProduct(trial.x(term.coordinates).transpose())
-             .lpNorm<1>();
+  return evaluator.Noise(peak.t, peak.channel.component);
 }
 
 // Learns the cuts of a bad trial point, and shortens the step until g is

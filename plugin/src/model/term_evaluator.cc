@@ -69,6 +69,19 @@ bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
   return true;
 }
 
+double TermEvaluator::Noise(const Point& t, int component) {
+  if (!Evaluate(t, kJacobian)) return 0.0;
+  double summands = 0.0;
+  for (int b = 0; b < term_->columns.size(); ++b) {
+    const auto [first, size] = term_->columns[b];
+    for (int j = 0; j < size && first >= 0; ++j) {
+      summands +=
+          std::abs(parameters_[b][j] * jacobian()(component, first + j));
+    }
+  }
+  return term_->rounding() * summands;
+}
+
 bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
   const int rows = static_cast<int>(values_.rows());
   const auto& columns = term_->columns;

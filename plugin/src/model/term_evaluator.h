@@ -51,6 +51,10 @@ class TermEvaluator {
   // Does nothing if the last call gave the same.
   bool Evaluate(const Point& t, Wanted wanted);
 
+  // The rounding error of an output at t, from the size of its summands
+  // |x_j dg / dx_j|. It is 0 where they are not defined.
+  double Noise(const Point& t, int component);
+
   // Scales the steps of differences in x, by up to 8, so that their error can
   // be measured.
   void ScaleSteps(double factor) { step_factor_ = factor; }

@@ -25,6 +25,10 @@ constexpr double kMinorFeature = 1e-3;
 // An interval narrower than this many roundings of t is not split.
 constexpr double kMinInterval = 8;
 
+// Each time that the samples have grown this much, g is suspected of being mere
+// rounding, which no number of them resolves.
+constexpr int kSuspectGrowth = 4;
+
 // Past the whole stretches from i on in which the values, times the sign, rise
 // at every step, or else at none.
 CERES_SIP_EXACT_KERNEL int SkipSlope(const double* values, int i, int count,
@@ -91,10 +95,15 @@ void LineSamples::Refine(Scope scope, int max_size) {
     Examine(scope, first, std::min(first + kStretch, size() - 1) - 1,
             &to_split);
   }
-  while (!to_split.empty()) {
+  for (int trusted_size = size(); !to_split.empty();) {
     if (size() + to_split.size() > max_size) {
       slice_->ReportUnresolved(middle_ + position(to_split[0]) * half_);
       return;
+    }
+    if (size() / kSuspectGrowth >= trusted_size) {
+      trusted_size = size();
+      slice_->MeasureNoise(middle_ +
+                           position(to_split[to_split.size() / 2]) * half_);
     }
     Split(&to_split);
     if (!slice_->ok()) return;

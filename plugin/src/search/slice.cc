@@ -40,7 +40,9 @@ void KeepHighest(int count, std::vector<Peak>* peaks) {
     if (a.value != b.value) return a.value > b.value;
     return Precedes(a.channel, a.t, b.channel, b.t);
   });
-  peaks->resize(std::min<std::size_t>(peaks->size(), count));
+  if (static_cast<int>(peaks->size()) <= count) return;
+  peaks->resize(count);
+  peaks->shrink_to_fit();  // An unresolved g has countless peaks.
 }
 
 Slice::Slice(TermEvaluator* evaluator, const SearchRequest& request)
@@ -150,6 +152,14 @@ Point Slice::Slope(const Point& y, Channel channel) {
   return channel.sign * evaluator_->slopes().row(channel.component).transpose();
 }
 
+void Slice::MeasureNoise(const Point& y) {
+  if (request_.is_thorough) return;
+  const Point t = domain().ToIndex(y);
+  for (int component = 0; component < num_values(); ++component) {
+    noise_ = std::max(noise_, evaluator_->Noise(t, component));
+  }
+}
+
 double Slice::Tolerance() const {
   return term().has_level() ? std::max(term().tolerance,
                                        request_.relative_tolerance * highest_)
@@ -157,7 +167,8 @@ double Slice::Tolerance() const {
 }
 
 double Slice::Negligible() const {
-  return std::max(kNegligibleShare * Tolerance(), kNoiseGain * term().noise());
+  return std::max(kNegligibleShare * Tolerance(),
+                  kNoiseGain * std::max(term().noise(), noise_));
 }
 
 double Slice::Precision(double height) const {

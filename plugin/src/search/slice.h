@@ -60,6 +60,10 @@ class Slice {
   double Value(const double* y, Channel channel);
   Point Slope(const Point& y, Channel channel);
 
+  // Learns the rounding error of g near y, which the term may not know yet. A
+  // thorough search accepts only what the term knows.
+  void MeasureNoise(const Point& y);
+
   // The largest |g| and the largest channel value among the samples.
   double range() const { return range_; }
   double highest() const { return highest_; }
@@ -80,6 +84,7 @@ class Slice {
   const SearchRequest& request_;
   SearchStatus status_ = SearchStatus::kComplete;
   Point trouble_t_;
+  double noise_ = 0.0;
   double range_ = 0.0;
   double highest_ = -kInfinity;
   int num_unclocked_ = 0;
