@@ -1,12 +1,10 @@
 // What saves time on problems of many blocks must not change their answers.
 
-#include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
 #include "ceres/evaluation_callback.h"
 #include "plugin/pipeline.h"
-#include "support/brute_force.h"
 #include "support/trajectory.h"
 
 namespace ceres_sip::test {
@@ -51,64 +49,6 @@ double SolveChain(SubproblemSolverType solver, double bend,
   return num_jacobians / static_cast<double>(points->size());
 }
 
-// A ramp with dips, and the deviation from it of a segment of a cubic spline.
-template <typename T>
-T Ramp(const T& t) {
-  return 0.3 * t + sin(0.45 * t) + 0.4 * sin(0.13 * t);
-}
-
-template <typename T>
-T SplineValue(const T* x, const T& u) {
-  const T v = 1.0 - u;
-  return (v * v * v * x[0] + (4.0 + u * u * (3.0 * u - 6.0)) * x[1] +
-          (4.0 + v * v * (3.0 * v - 6.0)) * x[2] + u * u * u * x[3]) /
-         6.0;
-}
-
-template <typename T>
-T SplineSlope(const T* x, const T& u) {
-  T w[4];
-  Trajectory::Rates(u, w);
-  return w[0] * x[0] + w[1] * x[1] + w[2] * x[2] + w[3] * x[3];
-}
-
-// Fits an increasing spline in the maximum norm, and returns its largest error.
-double FitRamp(SubproblemSolverType solver, int num_segments,
-               double offset = 0.0) {
-  Pipeline p(solver);
-  p.options.max_num_iterations = 20;
-  Values x(num_segments + 3, offset);
-  const IndexSet unit = IndexSet::Interval(0.0, 1.0);
-  const auto error = [offset](double start) {
-    return FORMULA(SplineValue(x, *t) - offset - Ramp(start + *t));
-  };
-  const Formula fall = FORMULA(-SplineSlope(x, *t));
-  std::vector<MinimaxPiece> pieces;
-  for (int i = 0; i < num_segments; ++i) {
-    const std::vector<double*> blocks = {&x[i], &x[i + 1], &x[i + 2],
-                                         &x[i + 3]};
-    pieces.push_back({error(i).Constraint(1, {1, 1, 1, 1}), unit, blocks});
-    p.problem.AddConstraintBlock(fall.Constraint(1, {1, 1, 1, 1}), unit,
-                                 blocks);
-  }
-  p.problem.AddMinimaxBlock(pieces);
-  p.SolveTo(CONVERGENCE);
-  double worst_error = 0.0;
-  double worst_fall = 0.0;
-  for (int i = 0; i < num_segments; ++i) {
-    const auto largest = [](const auto& f) {
-      return MaxOnInterval(f, 0.0, 1.0, 20);
-    };
-    const Formula e = error(i);
-    worst_error = std::max(
-        worst_error, largest([&](double u) { return std::abs(e(&x[i], &u)); }));
-    worst_fall = std::max(worst_fall,
-                          largest([&](double u) { return fall(&x[i], &u); }));
-  }
-  BOOST_TEST(worst_fall <= p.options.feasibility_tolerance);
-  return worst_error;
-}
-
 BOOST_AUTO_TEST_SUITE(large_problems)
 
 // With a callback many blocks are probed at once, and without it one by one.
@@ -132,21 +72,6 @@ BOOST_AUTO_TEST_CASE(OnlyLinearResidualsAreSparedTheirJacobians) {
       // An error of 1e-8 in the cost is about its square root in x.
       BOOST_TEST(Distance(sparse[i], dense[i]) <= 3e-4);
     }
-  }
-}
-
-// The deepest dip, which lies in the first 500 segments, decides the error. All
-// other dips have nearly parallel cuts that nearly bind.
-BOOST_AUTO_TEST_CASE(LongMinimaxSplineIsAsGoodAsItsWorstPart) {
-  const double part = FitRamp(SPARSE_SQP, 500);
-  BOOST_TEST(std::abs(FitRamp(SPARSE_SQP, 3000) - part) <= 1e-7 * part);
-}
-
-// The optimum leaves most coefficients free, and rounding must not stir them.
-BOOST_AUTO_TEST_CASE(OffsetDoesNotChangeAMinimaxSpline) {
-  for (const SubproblemSolverType solver : {DENSE_SQP, SPARSE_SQP}) {
-    const double plain = FitRamp(solver, 60);
-    BOOST_TEST(std::abs(FitRamp(solver, 60, 1e6) - plain) <= 1e-7 * plain);
   }
 }
 

@@ -54,7 +54,10 @@ std::vector<Cut> AsNewPoints(std::vector<Cut> cuts) {
 // A model may cut off more than its constraint does; a plain cut cannot.
 void ExchangeLoop::RecoverFromInconsistency() {
   for (Cut& cut : working_set_.cuts()) cut.multiplier = 0.0;
-  if (working_set_.MakePlain()) {
+  // At a feasible point plain cuts are consistent, so the algebra is at fault.
+  const bool is_now_dense = solver_type_ == SPARSE_SQP &&
+                            margins_.IsWithin(iterate_) && model_.BecomeDense();
+  if (working_set_.MakePlain() || is_now_dense) {
     const ScopedTimer timer(&run_.summary.subproblem_time_in_seconds);
     program_.MoveTo(iterate_.x);
     status_ = solver_->Solve(&working_set_.cuts(), {radius_}).status;

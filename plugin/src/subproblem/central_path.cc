@@ -12,7 +12,7 @@ namespace {
 using Array = Eigen::ArrayXd;
 
 // The interior method's weights stop here, so that H keeps half its digits.
-// Where that cap keeps an inequality violated, it grows by this factor up to
+// Where that cap keeps a row violated, it grows by this factor up to
 // the last value, at which H still has three.
 constexpr double kFirstCap = 1e9;
 constexpr double kCapGrowth = 100;
@@ -139,12 +139,17 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
   return kGaveUp;
 }
 
+// An expression, which is negative where an inequality has room.
+auto SparseQp::Violations(const Array& c) const {
+  return (is_free_ > 0.0).select(c, c.abs());
+}
+
 bool SparseQp::HasArrived(const Path& path) const {
   const Array& c = path.c;
   const double goal = std::max(
       accuracy_, kRelativeAccuracy * std::abs(model_.gradient.dot(p_)));
   return path.unsolved <= kRelativeAccuracy &&
-         ((is_free_ > 0.0).select(c, c.abs()) <= tolerances_.array()).all() &&
+         (Violations(c) <= tolerances_.array()).all() &&
          (lambda_.array() * c).abs().sum() + std::abs(path.dual.dot(p_)) <=
              goal;
 }
@@ -157,9 +162,7 @@ bool SparseQp::HasArrived(const Path& path) const {
 bool SparseQp::Weigh(Path* path) {
   path->inverse = is_free_ / (is_free_ * lambda_.array() + (1.0 - is_free_));
   while (true) {
-    path->weights =
-        is_live_ / (slacks_ * path->inverse + is_free_ * (1.0 / path->cap) +
-                    (1.0 - is_free_) * (1.0 / kFirstCap));
+    path->weights = is_live_ / (slacks_ * path->inverse + 1.0 / path->cap);
     if (Factorize(path->weights)) return true;
     if (path->cap <= kFirstCap) return false;
     path->last_cap = path->cap /= kCapGrowth;
@@ -215,8 +218,8 @@ void SparseQp::Advance(double length, Path* path) {
 // The cap is a proximal term on lambda, by which a step leaves a row violated
 // by its change of lambda / cap. It is to blame if that is half of a violation.
 bool SparseQp::IsHeldByCap(double length, const Path& path) const {
-  return (path.c > tolerances_.array() &&
-          is_free_ * path.dlambda * (2 * length / path.cap) > path.c)
+  return (Violations(path.c) > tolerances_.array() &&
+          path.dlambda * path.c * (2 * length / path.cap) > path.c.square())
       .any();
 }
 

@@ -33,6 +33,7 @@ class SparseQp {
   bool StartNear(const Vector& guess);
   double Length(const Vector& gradient) const;
   Ending FollowCentralPath(int max_steps);
+  auto Violations(const Eigen::ArrayXd& c) const;
   bool HasArrived(const Path& path) const;
   bool Weigh(Path* path);
   double PredictAndCorrect(Path* path);
