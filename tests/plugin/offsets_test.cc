@@ -20,10 +20,7 @@ T Ramp(const T& t) {
 // On a segment of a cubic B-spline.
 template <typename T>
 T SplineValue(const T* x, const T& u) {
-  const T v = 1.0 - u;
-  return (v * v * v * x[0] + (4.0 + u * u * (3.0 * u - 6.0)) * x[1] +
-          (4.0 + v * v * (3.0 * v - 6.0)) * x[2] + u * u * u * x[3]) /
-         6.0;
+  return Trajectory::Weights(u).dot(Eigen::Matrix<T, 4, 1>::Map(x));
 }
 
 template <typename T>

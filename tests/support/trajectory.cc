@@ -26,13 +26,6 @@ struct Position {
 
 }  // namespace
 
-Eigen::Vector4d Trajectory::Weights(double u) {
-  const double v = 1.0 - u;
-  return Eigen::Vector4d(v * v * v, 4 + u * u * (3 * u - 6),
-                         4 + v * v * (3 * v - 6), u * u * u) /
-         6;
-}
-
 Trajectory::Trajectory(int num_segments) {
   constexpr int kStepsPerSample = 8;
   constexpr double kStep = 1.0 / (kSamplesPerSegment * kStepsPerSample);

@@ -15,7 +15,13 @@ struct Trajectory {
 
   // The weights of a segment's four control points at u in [0, 1], and their
   // derivatives.
-  static Eigen::Vector4d Weights(double u);
+  template <typename T>
+  static Eigen::Matrix<T, 4, 1> Weights(const T& u) {
+    const T v = 1.0 - u;
+    return Eigen::Matrix<T, 4, 1>(v * v * v, 4.0 + u * u * (3.0 * u - 6.0),
+                                  4.0 + v * v * (3.0 * v - 6.0), u * u * u) /
+           T(6.0);
+  }
   template <typename T>
   static void Rates(const T& u, T* w) {
     w[0] = -0.5 * (1.0 - u) * (1.0 - u);

@@ -133,8 +133,8 @@ SparseQp::Ending SparseQp::FollowCentralPath(int max_steps) {
     if (!Weigh(&path)) return kSingular;
     const double length = kFractionToBoundary * PredictAndCorrect(&path);
     Advance(length, &path);
-    if (IsHeldByCap(length, path))
-      path.cap = std::min(path.cap * kCapGrowth, path.last_cap);
+    if (path.cap < path.last_cap && IsHeldByCap(length, path))
+      path.cap *= kCapGrowth;
   }
   return kGaveUp;
 }

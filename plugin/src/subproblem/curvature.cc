@@ -244,16 +244,14 @@ void Reconsider(Program* program, const std::vector<CurvedFunction>& functions,
     for (const std::size_t f : doubts) doubtful.push_back(functions[f]);
     std::vector<Patch> again(doubts.size());
     Difference(program, doubtful, share * lengths, again.data());
-    auto patch = again.begin();
-    for (const std::size_t f : std::exchange(doubts, {})) {
-      Symmetrize(program->variables(), lengths, &*patch);
-
-      const bool is_better = patch->error < patches[f].error;
-      if (is_better ? patch->error > kUsualAsymmetry
-                    : patches[f].error > kNoResemblance)
-        doubts.push_back(f);
-      if (is_better) patches[f] = std::move(*patch);
-      ++patch;
+    const std::vector<std::size_t> tried = std::exchange(doubts, {});
+    for (std::size_t i = 0; i < tried.size(); ++i) {
+      Patch& best = patches[tried[i]];
+      Symmetrize(program->variables(), lengths, &again[i]);
+      const bool is_better = again[i].error < best.error;
+      if (is_better) best = std::move(again[i]);
+      if (best.error > (is_better ? kUsualAsymmetry : kNoResemblance))
+        doubts.push_back(tried[i]);
     }
   }
 }
