@@ -2,13 +2,14 @@ cmake_minimum_required(VERSION 3.21)
 project(CeresSip VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Semi-infinite constraints for Ceres Solver")
 
-if(NOT TARGET Ceres::ceres)
-  find_package(Ceres 2.1 REQUIRED)
-endif()
-find_package(Threads REQUIRED)
+include(cmake/Dependencies.cmake)
+include(cmake/Isolation.cmake)
+include(cmake/UnityBuild.cmake)
 
-# A parent project gets the library and nothing else, built with its own flags.
+# A parent project gets the library and nothing else, and no warnings from it.
+set(system_unless_top_level SYSTEM)
 if(PROJECT_IS_TOP_LEVEL)
+  set(system_unless_top_level "")
   include(cmake/BuildSettings.cmake)
 endif()
 

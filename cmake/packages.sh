@@ -5,6 +5,7 @@ build_packages=(g++ make cmake ccache libceres-dev libcli11-dev
 # The tests build a .deb and fetch the project from a git repository.
 test_packages=(git dpkg-dev file)
 benchmark_packages=(pkgconf libnlopt-cxx-dev libglpk-dev coinor-libipopt-dev)
+clang_packages=(clang libclang-rt-dev)
 lint_packages=(clang-format clang-tidy)
 
 # Installs those of its arguments that are missing. Without apt, it installs

@@ -1,8 +1,8 @@
 find_package(Iconv REQUIRED)
 
 # Reading tables and drawing pictures.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.cc)
-add_library(example_support STATIC ${sources})
+add_library(example_support STATIC)
+add_sources_by_folder(example_support support/*.cc)
 target_include_directories(example_support PUBLIC .)
 target_link_libraries(example_support PUBLIC Ceres::ceres PRIVATE Iconv::Iconv)
 
@@ -20,8 +20,8 @@ target_compile_definitions(calibration PRIVATE
 find_package(CLI11 2.1 QUIET)
 find_package(nlohmann_json 3.9 QUIET)
 if(CLI11_FOUND AND nlohmann_json_FOUND)
-  file(GLOB sources CONFIGURE_DEPENDS fit/*.cc)
-  add_executable(ceres_sip_fit ${sources})
+  add_executable(ceres_sip_fit)
+  add_sources_by_folder(ceres_sip_fit fit/*.cc)
   target_link_libraries(ceres_sip_fit PRIVATE
     ceres_sip example_support CLI11::CLI11 nlohmann_json::nlohmann_json)
 else()

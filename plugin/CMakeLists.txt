@@ -1,25 +1,32 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cc)
-add_library(ceres_sip STATIC ${sources})
+# The objects stand apart so that unit tests can reach what a shared library
+# hides.
+add_library(ceres_sip_objects OBJECT)
+add_sources_by_folder(ceres_sip_objects src/*.cc)
+isolate_from_user_flags(ceres_sip_objects)
+set_target_properties(ceres_sip_objects PROPERTIES
+  POSITION_INDEPENDENT_CODE ON
+  CXX_VISIBILITY_PRESET hidden
+  VISIBILITY_INLINES_HIDDEN ON)
+
+configure_file(../cmake/ceres_version.h.in
+               include/ceres_sip/internal/ceres_version.h @ONLY)
+set(public_headers ${CMAKE_CURRENT_SOURCE_DIR}/include
+                   ${CMAKE_CURRENT_BINARY_DIR}/include)
+target_compile_features(ceres_sip_objects PUBLIC cxx_std_17)
+target_include_directories(ceres_sip_objects PUBLIC ${public_headers} src)
+target_link_libraries(ceres_sip_objects PUBLIC Ceres::ceres Threads::Threads)
+
+add_library(ceres_sip $<TARGET_OBJECTS:ceres_sip_objects>)
 add_library(CeresSip::ceres_sip ALIAS ceres_sip)
 target_compile_features(ceres_sip PUBLIC cxx_std_17)
-set_target_properties(ceres_sip PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(ceres_sip
-  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-  PRIVATE src)
+target_include_directories(ceres_sip ${system_unless_top_level}
+  INTERFACE "$<BUILD_INTERFACE:${public_headers}>")
 target_link_libraries(ceres_sip PUBLIC Ceres::ceres PRIVATE Threads::Threads)
-# In position-independent code GCC would otherwise inline none of our functions,
-# and check errno after every square root.
-target_compile_options(ceres_sip PRIVATE
-  "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-fno-math-errno;-fno-plt>")
-
-# These files loop over a few entries at a time, and Eigen vectorises the long
-# sums itself. GCC's several versions of each loop cost a small solve more in
-# code to fetch than they save.
-set(short_loops ${sources})
-list(FILTER short_loops INCLUDE REGEX
-     "/src/(exchange|host|model|report|subproblem)/[^/]+$|/dense_qp\\.cc$")
-list(FILTER short_loops EXCLUDE REGEX "/(sparse_[^/]+|packed_rows\\.cc)$")
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  set_source_files_properties(${short_loops} PROPERTIES COMPILE_OPTIONS
-    "-fno-tree-loop-vectorize;-fno-unswitch-loops;-fno-tree-loop-distribute-patterns")
+set_target_properties(ceres_sip PROPERTIES
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  WINDOWS_EXPORT_ALL_SYMBOLS ON)
+if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  target_link_options(ceres_sip PRIVATE
+    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 endif()

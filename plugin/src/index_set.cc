@@ -13,6 +13,7 @@ namespace {
 
 using internal::Domain;
 using internal::Shape;
+using internal::ToVector;
 
 void Require(bool condition, const char* caller, std::string_view cause) {
   if (!condition) {
@@ -28,9 +29,9 @@ void CheckDimension(Eigen::Index dimension, const char* caller) {
               " but must be 1 to " + std::to_string(IndexSet::kMaxDimension));
 }
 
-std::shared_ptr<const Domain> MakeBox(Eigen::VectorXd lower,
-                                      Eigen::VectorXd upper,
-                                      const char* caller) {
+std::shared_ptr<const Domain> BoxDomain(Eigen::VectorXd lower,
+                                        Eigen::VectorXd upper,
+                                        const char* caller) {
   Require(lower.size() == upper.size(), caller,
           "lower and upper differ in size");
   CheckDimension(lower.size(), caller);
@@ -51,39 +52,39 @@ IndexSet::IndexSet(std::shared_ptr<const Domain> domain)
     : domain_(std::move(domain)) {}
 
 IndexSet IndexSet::Interval(double lower, double upper) {
-  return IndexSet(MakeBox(Eigen::VectorXd::Constant(1, lower),
-                          Eigen::VectorXd::Constant(1, upper), "Interval"));
+  return IndexSet(BoxDomain(Eigen::VectorXd::Constant(1, lower),
+                            Eigen::VectorXd::Constant(1, upper), "Interval"));
 }
 
-IndexSet IndexSet::Box(const Eigen::VectorXd& lower,
-                       const Eigen::VectorXd& upper) {
-  return IndexSet(MakeBox(lower, upper, "Box"));
+IndexSet IndexSet::MakeBox(const Coordinates& lower, const Coordinates& upper) {
+  return IndexSet(BoxDomain(ToVector(lower), ToVector(upper), "Box"));
 }
 
-IndexSet IndexSet::Polytope(const Eigen::MatrixXd& A,
-                            const Eigen::VectorXd& b) {
-  Require(A.rows() == b.size(), "Polytope",
-          "the number of rows of A differs from the size of b");
-  CheckDimension(A.cols(), "Polytope");
-  Require(A.allFinite() && b.allFinite(), "Polytope", "A or b is not finite");
-  Require(A.rows() > 0, "Polytope", "the set is unbounded");
+IndexSet IndexSet::MakePolytope(int num_rows, int num_columns,
+                                const Coordinates& A, const Coordinates& b) {
   Shape shape;
   shape.kind = Shape::kPolytope;
-  shape.A = A;
-  shape.b = b;
+  shape.A = Eigen::Map<const Eigen::MatrixXd>(A.data(), num_rows, num_columns);
+  shape.b = ToVector(b);
+  Require(num_rows == shape.b.size(), "Polytope",
+          "the number of rows of A differs from the size of b");
+  CheckDimension(num_columns, "Polytope");
+  Require(shape.A.allFinite() && shape.b.allFinite(), "Polytope",
+          "A or b is not finite");
+  Require(num_rows > 0, "Polytope", "the set is unbounded");
   return IndexSet(std::make_shared<const Domain>(std::move(shape)));
 }
 
-IndexSet IndexSet::Ball(const Eigen::VectorXd& center, double radius) {
-  CheckDimension(center.size(), "Ball");
-  Require(center.allFinite(), "Ball", "the center is not finite");
+IndexSet IndexSet::MakeBall(const Coordinates& center, double radius) {
+  Shape shape;
+  shape.kind = Shape::kBall;
+  shape.center = ToVector(center);
+  shape.radius = radius;
+  CheckDimension(shape.center.size(), "Ball");
+  Require(shape.center.allFinite(), "Ball", "the center is not finite");
   Require(std::isfinite(radius), "Ball",
           "the set is unbounded, as the radius is not finite");
   Require(radius >= 0.0, "Ball", "the set is empty, as the radius is negative");
-  Shape shape;
-  shape.kind = Shape::kBall;
-  shape.center = center;
-  shape.radius = radius;
   return IndexSet(std::make_shared<const Domain>(std::move(shape)));
 }
 
@@ -91,10 +92,11 @@ int IndexSet::dimension() const {
   return static_cast<int>(domain_->shape().center.size());
 }
 
-Eigen::VectorXd IndexSet::Project(const Eigen::VectorXd& t) const {
-  Require(t.size() == dimension(), "Project", "t has the wrong size");
-  Require(t.allFinite(), "Project", "t is not finite");
-  return domain_->shape().Project(t);
+IndexSet::Coordinates IndexSet::ProjectCoordinates(const Coordinates& t) const {
+  const Eigen::VectorXd point = ToVector(t);
+  Require(point.size() == dimension(), "Project", "t has the wrong size");
+  Require(point.allFinite(), "Project", "t is not finite");
+  return internal::ToCoordinates(domain_->shape().Project(point));
 }
 
 }  // namespace ceres_sip

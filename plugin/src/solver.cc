@@ -8,19 +8,19 @@
 #include "model/problem_impl.h"
 #include "report/summarize.h"
 
-namespace ceres_sip {
-namespace internal {
+namespace ceres_sip::internal {
 namespace {
 
 // The active points of the last solve, whose multipliers carry their sign.
 std::vector<Cut> WarmCuts(Program* program) {
   std::vector<Cut> cuts;
   for (Term& term : program->constraints()) {
-    for (const ActivePoint& point : term.block->last_active_points) {
+    for (const PointFinding& point : term.block->last_active_points) {
       if (point.piece != term.piece) continue;
       const double sign =
           term.is_equality ? 1.0 : std::copysign(1.0, point.multiplier);
-      cuts.emplace_back(&term, Channel{point.component, sign}, point.t)
+      cuts.emplace_back(&term, Channel{point.component, sign},
+                        ToVector(point.t))
           .multiplier = sign * point.multiplier;
     }
   }
@@ -49,8 +49,24 @@ Outcome Minimize(Run* run, Program* program, Vector start) {
   return failure.message.empty() ? loop.Solve(WarmCuts(program)) : failure;
 }
 
-void Solve(const Solver::Options& options, ProblemImpl* problem,
-           Solver::Summary* summary) {
+}  // namespace
+
+void CheckArguments(const Solver::Options& options, const Problem* problem,
+                    const Solver::Summary* summary) {
+  if (problem == nullptr)
+    throw std::invalid_argument("Solve: the problem is null.");
+  if (summary == nullptr)
+    throw std::invalid_argument("Solve: the summary is null.");
+  if (std::string error; !options.IsValid(&error)) {
+    throw std::invalid_argument("Solve: invalid options: " + error);
+  }
+  ProblemImpl::Of(*problem).CheckSolvable();
+}
+
+void Solve(const Solver::Options& options, Problem* user_problem,
+           Solver::Summary* summary, Findings* findings) {
+  ProblemImpl* const problem = &ProblemImpl::Of(*user_problem);
+  const ProblemImpl::Lock lock(problem);
   Run run(options, summary);
   Program program(problem->host(), Program::Of(problem), &run.num_evaluations);
   run.user_program = &program;
@@ -61,7 +77,7 @@ void Solve(const Solver::Options& options, ProblemImpl* problem,
 
   const Vector start = program.variables().Get();
   try {
-    Summarize(program, Minimize(&run, &program, start), summary);
+    Summarize(program, Minimize(&run, &program, start), summary, findings);
   } catch (...) {
     program.variables().Set(start);
     summary->termination_type = FAILURE;
@@ -73,23 +89,4 @@ void Solve(const Solver::Options& options, ProblemImpl* problem,
   summary->total_time_in_seconds = run.deadline.Elapsed();
 }
 
-}  // namespace
-}  // namespace internal
-
-void Solve(const Solver::Options& options, Problem* problem,
-           Solver::Summary* summary) {
-  if (problem == nullptr)
-    throw std::invalid_argument("Solve: the problem is null.");
-  if (summary == nullptr)
-    throw std::invalid_argument("Solve: the summary is null.");
-  if (std::string error; !options.IsValid(&error)) {
-    throw std::invalid_argument("Solve: invalid options: " + error);
-  }
-  internal::ProblemImpl& impl = internal::ProblemImpl::Of(*problem);
-  const internal::ProblemImpl::Lock lock(&impl);
-  impl.CheckAgainstHost();
-  *summary = Solver::Summary();
-  internal::Solve(options, &impl, summary);
-}
-
-}  // namespace ceres_sip
+}  // namespace ceres_sip::internal

@@ -20,6 +20,8 @@
 namespace ceres_sip {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(adapters)
+
 // Counts the live objects that hold one.
 struct Counted {
   Counted() { ++count; }
@@ -193,8 +195,6 @@ class WeightedSum : public ceres::CostFunction {
  private:
   Counted counted_;
 };
-
-BOOST_AUTO_TEST_SUITE(adapters)
 
 BOOST_AUTO_TEST_CASE(AllAgreeWithDerivativesByHand) {
   constexpr double kRounding = 1e-13;

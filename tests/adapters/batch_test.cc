@@ -11,6 +11,8 @@
 namespace ceres_sip {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(batch)
+
 enum Fault { kNone, kRefuses, kForgets, kIsNaN, kIsMinusInfinity };
 
 // x is at most 1 + (t - 0.3)^2, and at most 5. The fault lies in a stretch that
@@ -70,8 +72,6 @@ Solver::Summary Raise(ConstraintFunction* ceiling, double* x) {
   Solve(Solver::Options(), &problem, &summary);
   return summary;
 }
-
-BOOST_AUTO_TEST_SUITE(batch)
 
 BOOST_AUTO_TEST_CASE(FaultsEndAlikeOnBothWays) {
   for (const Fault fault :

@@ -12,6 +12,8 @@
 namespace ceres_sip {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(borrowed_jets)
+
 constexpr int kSize = 20;
 
 bool IsRight(int num_values, double t, int depth);
@@ -51,8 +53,6 @@ bool IsRight(int num_values, double t, int depth) {
   }
   return is_right;
 }
-
-BOOST_AUTO_TEST_SUITE(borrowed_jets)
 
 BOOST_AUTO_TEST_CASE(InTurnAndNested) {
   for (const int depth : {0, 2}) {

@@ -8,6 +8,8 @@
 namespace ceres_sip {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(check_derivatives)
+
 enum Fault {
   kNone,
   kWrongSlope,
@@ -68,8 +70,6 @@ void CheckReported(const Wave& wave, const char* phrase) {
   const std::string report = Report(wave);
   BOOST_TEST(report.find(phrase) != std::string::npos, report);
 }
-
-BOOST_AUTO_TEST_SUITE(check_derivatives)
 
 BOOST_AUTO_TEST_CASE(RightDerivativesPassOnAnyScale) {
   BOOST_TEST(Report(Wave(kNone)) == "");

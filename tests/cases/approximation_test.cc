@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(approximation)
+
 namespace tt = boost::test_tools;
 
 void CheckChebyshev(const Solver::Summary& summary,
@@ -41,8 +43,6 @@ Solver::Options From21Points() {
   options.num_initial_points = 21;
   return options;
 }
-
-BOOST_AUTO_TEST_SUITE(approximation)
 
 BOOST_AUTO_TEST_CASE(ChebyshevAsMinimax) {
   double c[8] = {};

@@ -10,9 +10,9 @@
 namespace ceres_sip::test {
 namespace {
 
-namespace tt = boost::test_tools;
-
 BOOST_AUTO_TEST_SUITE(lens)
+
+namespace tt = boost::test_tools;
 
 BOOST_AUTO_TEST_CASE(Chessboard) {
   struct Case {

@@ -8,6 +8,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(literature)
+
 // Returns the number solved, and fails on any false verdict. Setting
 // CERES_SIP_TEST_PROBLEM to a name runs that problem alone.
 int SolveAll(SubproblemSolverType solver) {
@@ -43,8 +45,6 @@ int SolveAll(SubproblemSolverType solver) {
                      << " solved " << num_solved);
   return num_solved;
 }
-
-BOOST_AUTO_TEST_SUITE(literature)
 
 BOOST_AUTO_TEST_CASE(DefaultSolver) { BOOST_TEST(SolveAll(AUTOMATIC) == 40); }
 BOOST_AUTO_TEST_CASE(SparseSqp) { BOOST_TEST(SolveAll(SPARSE_SQP) >= 36); }

@@ -10,6 +10,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(planted)
+
 int Setting(const char* name, int otherwise) {
   const char* value = std::getenv(name);
   return value == nullptr ? otherwise
@@ -37,8 +39,6 @@ double SolveMany(SubproblemSolverType solver, int usual_count) {
   std::iota(seeds.begin(), seeds.end(), Setting("CERES_SIP_TEST_SEED", 0));
   return 1.0 * CountSolved(seeds, solver) / seeds.size();
 }
-
-BOOST_AUTO_TEST_SUITE(planted)
 
 BOOST_AUTO_TEST_CASE(DefaultSolver) {
   BOOST_TEST(SolveMany(AUTOMATIC, 400) >= 0.995);

@@ -9,6 +9,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(shape)
+
 // In raw monomials the engel problem has a condition number above 1e19.
 void CheckFit(const char* file, bool is_concave, double cost, bool is_raw,
               SubproblemSolverType solver) {
@@ -46,8 +48,6 @@ void CheckFit(const char* file, bool is_concave, double cost, bool is_raw,
   BOOST_TEST(problem.Cost() == cost, boost::test_tools::tolerance(2e-8));
   BOOST_TEST(problem.Violation() <= 1e-8);
 }
-
-BOOST_AUTO_TEST_SUITE(shape)
 
 BOOST_AUTO_TEST_CASE(EngelAndStackloss) {
   for (const SubproblemSolverType solver : kAllSolvers) {

@@ -8,6 +8,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(trajectory)
+
 // Solves with the default tolerances, and returns the cost.
 double SolveTrajectory(int num_segments, SubproblemSolverType solver) {
   Trajectory trajectory(num_segments);
@@ -27,8 +29,6 @@ double SolveTrajectory(int num_segments, SubproblemSolverType solver) {
   BOOST_TEST(summary.active_points.size() > num_segments / 10U);
   return trajectory.Cost();
 }
-
-BOOST_AUTO_TEST_SUITE(trajectory)
 
 // The problem is convex, so methods that share no linear algebra must agree.
 BOOST_AUTO_TEST_CASE(ThousandSegments, *boost::unit_test::tolerance(1e-6)) {

@@ -25,8 +25,6 @@ struct Examples : Workspace {
 
 constexpr int kNumSteps = 2000;
 
-}  // namespace
-
 BOOST_FIXTURE_TEST_SUITE(examples, Examples)
 
 BOOST_AUTO_TEST_CASE(calibration_does_not_fold) {
@@ -169,4 +167,5 @@ BOOST_AUTO_TEST_CASE(paper_tables_reproduce) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
+}  // namespace
 }  // namespace ceres_sip::test

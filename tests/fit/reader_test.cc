@@ -106,8 +106,6 @@ class RandomFile {
 
 constexpr int kNumSeeds = 3000;
 
-}  // namespace
-
 BOOST_AUTO_TEST_SUITE(reader)
 
 BOOST_AUTO_TEST_CASE(any_saved_form_gives_the_same_numbers) {
@@ -216,3 +214,5 @@ BOOST_AUTO_TEST_CASE(names_become_utf8) {
 }
 
 BOOST_AUTO_TEST_SUITE_END()
+
+}  // namespace

@@ -123,8 +123,6 @@ struct Tool : Workspace {
   Values y;
 };
 
-}  // namespace
-
 BOOST_FIXTURE_TEST_SUITE(tool, Tool)
 
 BOOST_AUTO_TEST_CASE(known_costs) {
@@ -375,4 +373,5 @@ BOOST_AUTO_TEST_CASE(a_failed_run_says_why_and_changes_no_file) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
+}  // namespace
 }  // namespace ceres_sip::test

@@ -4,8 +4,9 @@
 find_program(DPKG_SHLIBDEPS_PROGRAM dpkg-shlibdeps)
 find_package(Git QUIET)
 
-set(routes install minimal)
-if(DPKG_SHLIBDEPS_PROGRAM)
+set(routes install minimal versions)
+# A Debian package must depend on Debian's Ceres.
+if(DPKG_SHLIBDEPS_PROGRAM AND Ceres_DIR MATCHES "^/usr/lib")
   list(APPEND routes deb)
 endif()
 if(Git_FOUND)
@@ -27,11 +28,12 @@ foreach(route IN LISTS routes)
   set_tests_properties(packaging.${route} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 
-# Both write an install manifest into the build folder.
-if(DPKG_SHLIBDEPS_PROGRAM)
-  set_tests_properties(packaging.install packaging.deb
-                       PROPERTIES RESOURCE_LOCK install_manifest)
-endif()
+# These write an install manifest into the build folder.
+foreach(route install versions deb)
+  if(route IN_LIST routes)
+    set_tests_properties(packaging.${route} PROPERTIES RESOURCE_LOCK manifest)
+  endif()
+endforeach()
 # It compiles the library again, so it should start first.
 if(Git_FOUND)
   set_tests_properties(packaging.fetch PROPERTIES COST 100)

@@ -14,6 +14,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(borrowing)
+
 namespace tt = boost::test_tools;
 
 struct UserError {};
@@ -122,8 +124,6 @@ Values SolveDisc(SubproblemSolverType route) {
   return {x[0], x[1], p.summary.final_cost,
           static_cast<double>(p.summary.num_constraint_evaluations)};
 }
-
-BOOST_AUTO_TEST_SUITE(borrowing)
 
 BOOST_AUTO_TEST_CASE(HostIsUnchanged) {
   ForEachRoute([](Pipeline& p) {

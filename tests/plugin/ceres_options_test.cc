@@ -13,6 +13,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(ceres_options)
+
 namespace tt = boost::test_tools;
 
 // Like a bundle adjustment: points that meet only through a camera. One point
@@ -103,8 +105,6 @@ struct WrongSlope final : ceres::SizedCostFunction<1, 2> {
     return true;
   }
 };
-
-BOOST_AUTO_TEST_SUITE(ceres_options)
 
 BOOST_AUTO_TEST_CASE(EveryLinearSolverAndOrdering) {
   for (const auto type :

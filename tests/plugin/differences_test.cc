@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(differences)
+
 constexpr int kNumTerms = 10;
 constexpr double kLimit = 0.8;
 constexpr double kTolerance = 1e-6;
@@ -127,8 +129,6 @@ void CheckInUnits(const Formula& g, double origin, double unit, double bound) {
   };
   BOOST_TEST(solve(false) <= (1 + 2 * kTolerance) * solve(true));
 }
-
-BOOST_AUTO_TEST_SUITE(differences)
 
 BOOST_AUTO_TEST_CASE(NarrowBoundsFarFromTheOrigin) {
   for (const double origin : {3e4, 5e5, 5e6}) {

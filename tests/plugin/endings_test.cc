@@ -9,6 +9,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(endings)
+
 namespace tt = boost::test_tools;
 
 // x t <= 1, which refuses to be evaluated where a rule says so.
@@ -33,8 +35,6 @@ void CheckDiscSummary(Pipeline& p, const Values& x) {
   if (p.summary.IsSolutionUsable())
     BOOST_TEST(std::hypot(x[0], x[1]) <= 1.0 + 1e-8);
 }
-
-BOOST_AUTO_TEST_SUITE(endings)
 
 BOOST_AUTO_TEST_CASE(InfeasibleNamesTheConflict) {
   ForEachRoute([](Pipeline& p) {

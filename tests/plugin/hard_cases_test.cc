@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(hard_cases)
+
 namespace tt = boost::test_tools;
 
 // No solver need succeed, but one that claims to must be right.
@@ -29,8 +31,6 @@ void CheckHonest(const GeneralProblem& problem, double cost) {
     BOOST_TEST(copy.Cost() <= cost + 1e-6 * std::abs(cost));
   }
 }
-
-BOOST_AUTO_TEST_SUITE(hard_cases)
 
 BOOST_AUTO_TEST_CASE(GradientOfGVanishesAtTheActivePoint) {
   CheckHonest({{0.0, 0.0},

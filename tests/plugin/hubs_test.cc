@@ -10,9 +10,9 @@
 namespace ceres_sip::test {
 namespace {
 
-constexpr int kNumLeaves = 20;
-
 BOOST_AUTO_TEST_SUITE(hubs)
+
+constexpr int kNumLeaves = 20;
 
 // The first two leaves stop at their limits, and the others rest midway between
 // the hub and (3, 4). The pulls on the hub add up to a multiple of (3, 4).

@@ -4,62 +4,19 @@
 #include <cmath>
 #include <limits>
 
-#include "Eigen/LU"
 #include "plugin/pipeline.h"
-#include "search/domain.h"
 #include "support/noise.h"
+#include "support/simplex.h"
 
 namespace ceres_sip::test {
 namespace {
+
+BOOST_AUTO_TEST_SUITE(index_set)
 
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr double kEndless = std::numeric_limits<double>::infinity();
-
-// The points origin + axes * y, for y in the standard simplex, whose vertices
-// are therefore known. The last `num_flat` entries of y are held at 0.
-struct Simplex {
-  Simplex(Noise* noise, const VectorXd& widths, const VectorXd& units,
-          double distance, int num_flat) {
-    const Eigen::Index k = widths.size();
-    const VectorXd normal = noise->Normals(k, 1).normalized();
-    const MatrixXd mirror =
-        MatrixXd::Identity(k, k) - 2 * normal.lazyProduct(normal.transpose());
-    const MatrixXd axes = units.asDiagonal() * mirror * widths.asDiagonal();
-    const MatrixXd inverse = widths.cwiseInverse().asDiagonal() * mirror *
-                             units.cwiseInverse().asDiagonal();
-    const VectorXd origin = distance * units.cwiseProduct(noise->Normals(k, 1));
-    vertices = origin.replicate(1, k - num_flat + 1);
-    vertices.rightCols(k - num_flat) += axes.leftCols(k - num_flat);
-
-    // Then a repeated row, one far away, and an empty one.
-    A.resize(k + num_flat + 4, k);
-    b.setZero(A.rows());
-    A.topRows(k) = -inverse;
-    A.middleRows(k, num_flat) = inverse.bottomRows(num_flat);
-    A.bottomRows(4) << inverse.colwise().sum(), -3 * inverse.row(0),
-        inverse.row(0), MatrixXd::Zero(1, k);
-    b.tail(4) << 1.0, 0.0, 1e6, 0.0;
-    b += A.lazyProduct(origin);
-  }
-
-  MatrixXd A;
-  VectorXd b;
-  MatrixXd vertices;
-};
-
-// Thin, flat, scaled or distant, as the seed decides.
-Simplex AwkwardSimplex(int seed, Noise* noise, VectorXd* units) {
-  const int k = noise->Integer(1, 6);
-  VectorXd widths = VectorXd::Ones(k);
-  units->setOnes(k);
-  if (seed % 2 == 0) widths[0] = noise->PowerOfTen(-5, 0);
-  if (seed % 3 == 0)
-    for (double& unit : *units) unit = noise->PowerOfTen(-6, 6);
-  return {noise, widths, *units, seed % 10 == 5 ? 1e5 : 1.0,
-          seed % 7 < 2 ? noise->Integer(1, k) : 0};
-}
 
 // The largest value of f on the set, as the least bound on it.
 double SolveForMaximum(const IndexSet& set, const Formula& f) {
@@ -80,8 +37,6 @@ Formula Linear(const VectorXd& slope, const VectorXd& origin) {
   });
 }
 
-BOOST_AUTO_TEST_SUITE(index_set)
-
 // p is the projection if it is in the set and no vertex lies beyond it.
 BOOST_AUTO_TEST_CASE(ProjectionOntoPolytopesIsExact) {
   for (int seed = 0; seed < 600; ++seed) {
@@ -101,50 +56,6 @@ BOOST_AUTO_TEST_CASE(ProjectionOntoPolytopesIsExact) {
     }
     for (const auto vertex : simplex.vertices.colwise())
       BOOST_TEST((t - p).dot(vertex - p) <= 1e-13 * distance / widths[0]);
-  }
-}
-
-// What the chart cannot reach is never searched. A bad one is rare, so this
-// takes many more polytopes than could be solved on.
-BOOST_AUTO_TEST_CASE(ChartsReachEveryVertex) {
-  for (int seed = 0; seed < 5000; ++seed) {
-    BOOST_TEST_INFO_SCOPE("seed " << seed);
-    Noise noise(seed);
-    VectorXd units;
-    const Simplex simplex = AwkwardSimplex(seed, &noise, &units);
-    const IndexSet set = IndexSet::Polytope(simplex.A, simplex.b);
-    const internal::Domain& domain = *internal::Domain::Of(set);
-    for (const auto vertex : simplex.vertices.colwise()) {
-      const VectorXd reached =
-          domain.ToIndex(domain.Project(domain.ToChart(vertex)));
-      BOOST_TEST((reached - vertex).cwiseQuotient(units).norm() < 1e-5);
-    }
-  }
-}
-
-// Small integers often make the equalities hold a coordinate at 0, so that its
-// bounding box is pure rounding.
-BOOST_AUTO_TEST_CASE(SegmentsWithAnImpliedConstant) {
-  for (int seed = 0; seed < 5000; ++seed) {
-    BOOST_TEST_INFO_SCOPE("seed " << seed);
-    Noise noise(seed);
-    const int n = noise.Integer(2, 4);
-    MatrixXd rows(n, n);
-    for (double& entry : rows.reshaped()) entry = noise.Integer(-2, 2);
-    const Eigen::FullPivLU<MatrixXd> lu(rows);
-    if (!lu.isInvertible()) continue;
-    // The first row runs from 0 to 1, and the others are 0.
-    MatrixXd A(2 * n, n);
-    A << rows, -rows;
-    const IndexSet set = IndexSet::Polytope(A, VectorXd::Unit(2 * n, 0));
-    const internal::Domain& domain = *internal::Domain::Of(set);
-    BOOST_TEST_REQUIRE(domain.dimension() == 1);
-    const auto end = [&](double y) {
-      return VectorXd(domain.ToIndex(internal::Point::Constant(1, y)));
-    };
-    const VectorXd far = lu.solve(VectorXd::Unit(n, 0));
-    BOOST_TEST((end(-1.0) + end(1.0) - far).norm() < 1e-10);
-    BOOST_TEST(std::min(end(-1.0).norm(), end(1.0).norm()) < 1e-10);
   }
 }
 

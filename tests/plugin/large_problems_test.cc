@@ -10,6 +10,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(large_problems)
+
 struct IdleCallback final : ceres::EvaluationCallback {
   void PrepareForEvaluation(bool /*evaluate_jacobians*/,
                             bool /*new_evaluation_point*/) override {}
@@ -48,8 +50,6 @@ double SolveChain(SubproblemSolverType solver, double bend,
   p.SolveTo(CONVERGENCE);
   return num_jacobians / static_cast<double>(points->size());
 }
-
-BOOST_AUTO_TEST_SUITE(large_problems)
 
 // With a callback many blocks are probed at once, and without it one by one.
 BOOST_AUTO_TEST_CASE(HessiansAreTheSameWithAnEvaluationCallback) {

@@ -12,6 +12,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(misleading_models)
+
 namespace tt = boost::test_tools;
 
 template <typename T>
@@ -24,8 +26,6 @@ Solver::Options DefaultTolerances() {
   options.feasibility_tolerance = options.optimality_tolerance = 1e-6;
   return options;
 }
-
-BOOST_AUTO_TEST_SUITE(misleading_models)
 
 // The optimum is at (0, 0, distance). A step that runs past it gives the slack
 // inequality a multiplier, and so a curvature, that it does not have here.

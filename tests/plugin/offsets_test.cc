@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(offsets)
+
 // A ramp with dips.
 template <typename T>
 T Ramp(const T& t) {
@@ -104,8 +106,6 @@ double MoveMass(double start) {
   BOOST_TEST(std::hypot(distance - 1.0, speed) <= kNumSteps * 1e-6);
   return CeresCost(&p.host);
 }
-
-BOOST_AUTO_TEST_SUITE(offsets)
 
 // The deepest dip, which lies in the first 500 segments, decides the error. All
 // other dips have nearly parallel cuts that nearly bind.

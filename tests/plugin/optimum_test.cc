@@ -9,6 +9,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(optimum)
+
 namespace tt = boost::test_tools;
 
 // With a constraint that never binds, against Ceres run to its limits.
@@ -34,8 +36,6 @@ void CheckAgainstCeres(const Values& start,
     BOOST_TEST(CeresCost(&p.host) <= summary.final_cost * (1.0 + 1e-8) + 1e-14);
   });
 }
-
-BOOST_AUTO_TEST_SUITE(optimum)
 
 BOOST_AUTO_TEST_CASE(Rosenbrock) {
   CheckAgainstCeres(

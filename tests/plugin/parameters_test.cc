@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(parameters)
+
 namespace tt = boost::test_tools;
 
 // rho(s) = -s, on which Ceres alone reports convergence with a NaN gradient.
@@ -21,8 +23,6 @@ struct FallingLoss final : ceres::LossFunction {
     rho[2] = 1.0;
   }
 };
-
-BOOST_AUTO_TEST_SUITE(parameters)
 
 BOOST_AUTO_TEST_CASE(SphereWithACap) {
   ForEachRoute([](Pipeline& p) {

@@ -3,12 +3,14 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "numerics/linear_algebra.h"
+#include "Eigen/LU"
 #include "plugin/pipeline.h"
 #include "support/chebyshev.h"
 
 namespace ceres_sip::test {
 namespace {
+
+BOOST_AUTO_TEST_SUITE(published)
 
 namespace tt = boost::test_tools;
 
@@ -32,8 +34,6 @@ Solver::Summary SolveChebyshev(const Solver::Options& options) {
   BOOST_TEST(std::abs(problem.Cost() - kChebyshevOptimum) <= 1e-6);
   return summary;
 }
-
-BOOST_AUTO_TEST_SUITE(published)
 
 BOOST_AUTO_TEST_CASE(RefinementSavesIterations) {
   BOOST_TEST(
@@ -198,8 +198,7 @@ BOOST_AUTO_TEST_CASE(RandomProgramsReachTheOptimum) {
       for (int j = 0; j < kSize; ++j) slope[j] += at_t(&program.alpha(0, j));
     }
     bound -=
-        (internal::LeftInverse(program.N.transpose()) * slope).squaredNorm() /
-        2;
+        program.N.transpose().partialPivLu().solve(slope).squaredNorm() / 2;
     BOOST_TEST(problem.Cost() == bound, tt::tolerance(1e-6));
   }
 }

@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(random_pipelines)
+
 namespace tt = boost::test_tools;
 
 // A function of which the solver gets values only.
@@ -25,8 +27,6 @@ struct ValuesOnly final : ConstraintFunction {
   }
   std::function<double(const double*, double)> g;
 };
-
-BOOST_AUTO_TEST_SUITE(random_pipelines)
 
 // No nearby point of the sphere, inside the bounds and the disc, is better.
 BOOST_AUTO_TEST_CASE(BoundedSpheresEndAtLocalOptima) {

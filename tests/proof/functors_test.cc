@@ -13,6 +13,8 @@
 namespace ceres_sip::internal::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(functors)
+
 constexpr double kX[] = {0.7, 0.4};
 constexpr const double* kParameters[] = {kX};
 
@@ -89,8 +91,6 @@ void CheckExtremes(double lower, double upper) {
     }
   }
 }
-
-BOOST_AUTO_TEST_SUITE(functors)
 
 BOOST_AUTO_TEST_CASE(EveryFunctionOfCeresByItsQualifiedName) {
   CheckExtremes<user::QualifiedCalls>(0.1, 1.1);

@@ -7,6 +7,8 @@
 namespace ceres_sip::internal::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(index_sets)
+
 template <typename T>
 T SquaredNorm(const T* t, int dimension, double center = 0.0) {
   T sum(0.0);
@@ -27,8 +29,6 @@ double RampLength(int d) { return std::sqrt(d * (d + 1) * (2 * d + 1) / 6.0); }
 Shape UnitBall(int dimension) {
   return BallShape(Eigen::VectorXd::Zero(dimension), 1.0);
 }
-
-BOOST_AUTO_TEST_SUITE(index_sets)
 
 BOOST_AUTO_TEST_CASE(InteriorMaximumOfABox) {
   for (int d = 1; d <= 6; ++d) {

@@ -10,6 +10,8 @@
 namespace ceres_sip::internal::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(prove)
+
 using ceres::abs;
 using ceres::cos;
 using ceres::exp;
@@ -50,8 +52,6 @@ T ChebyshevSeries(const T& t, int degree, const Coefficient& coefficient) {
   }
   return sum;
 }
-
-BOOST_AUTO_TEST_SUITE(prove)
 
 BOOST_AUTO_TEST_CASE(SmoothMaximaTakeFewBoxes) {
   CheckMaximumOf([](auto* t) { return sin(t[0]); }, Segment(0, 3), 1.0, 20);

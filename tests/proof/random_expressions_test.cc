@@ -16,6 +16,8 @@
 namespace ceres_sip::internal::proof {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(random_expressions)
+
 using Real = boost::multiprecision::cpp_bin_float_50;
 using Random = std::mt19937_64;
 using test::BallShape;
@@ -121,8 +123,6 @@ double RandomDouble(Random& random) {
       return Uniform(random, -8.0, 8.0);
   }
 }
-
-BOOST_AUTO_TEST_SUITE(random_expressions)
 
 BOOST_AUTO_TEST_CASE(ArithmeticRoundsOutwardByOneStepAtMost) {
   // Wide enough for the sum of any two doubles to be exact.

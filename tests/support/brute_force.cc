@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "numerics/random.h"
+#include "support/noise.h"
 
 namespace ceres_sip::test {
 namespace {
@@ -62,16 +62,16 @@ double MaxOnRegion(const Field& f, const Eigen::VectorXd& lower,
                    const Eigen::VectorXd& upper,
                    const std::function<bool(const Eigen::VectorXd&)>& contains,
                    int num_samples) {
-  internal::Random random(12345);
+  Noise random(12345);
   const Eigen::VectorXd half = (upper - lower) / 2;
   Eigen::VectorXd t = half;
   // Moves t to a random point near the origin. Clamping reaches the faces.
   const auto draw = [&](const Eigen::VectorXd& origin, double step,
                         bool all_axes) {
     for (int j = 0; j < t.size(); ++j) {
-      const bool moves = all_axes || random.Symmetric() > 0.0;
+      const bool moves = all_axes || random.Uniform() > 0.0;
       t[j] = std::clamp(
-          origin[j] + (moves ? step * half[j] * random.Symmetric() : 0.0),
+          origin[j] + (moves ? step * half[j] * random.Uniform() : 0.0),
           lower[j], upper[j]);
     }
     return !contains || contains(t);

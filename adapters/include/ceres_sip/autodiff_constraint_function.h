@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -40,6 +41,19 @@ class AutoDiffConstraintFunction : public ConstraintFunction {
         functor_(functor, ownership) {
     internal::CheckSizes<kNumValues, kIndexDim, Ns...>(num_values);
   }
+
+  explicit AutoDiffConstraintFunction(std::unique_ptr<Functor> functor)
+      : AutoDiffConstraintFunction(functor.release()) {}
+
+  AutoDiffConstraintFunction(std::unique_ptr<Functor> functor, int num_values)
+      : AutoDiffConstraintFunction(functor.release(), num_values) {}
+
+  // Makes the functor from these arguments.
+  template <typename... Args,
+            typename = internal::IfMakesFunctor<Functor, Args...>>
+  explicit AutoDiffConstraintFunction(Args&&... args)
+      : AutoDiffConstraintFunction(
+            internal::MakeFunctor<Functor>(std::forward<Args>(args)...)) {}
 
   bool Evaluate(const double* t, double const* const* parameters,
                 double* values, double* index_jacobian,

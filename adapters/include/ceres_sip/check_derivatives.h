@@ -4,6 +4,7 @@
 #include <string>
 
 #include "ceres_sip/constraint_function.h"
+#include "ceres_sip/internal/export.h"
 
 namespace ceres_sip {
 
@@ -15,10 +16,11 @@ namespace ceres_sip {
 //   - the results are the same whichever derivatives are asked for.
 //
 // Otherwise *error, unless it is null, gets a line for each fault.
-bool CheckDerivatives(const ConstraintFunction& function, const double* t,
-                      double const* const* parameters,
-                      double relative_precision = 1e-6,
-                      std::string* error = nullptr);
+CERES_SIP_EXPORT bool CheckDerivatives(const ConstraintFunction& function,
+                                       const double* t,
+                                       double const* const* parameters,
+                                       double relative_precision = 1e-6,
+                                       std::string* error = nullptr);
 
 }  // namespace ceres_sip
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -39,6 +40,23 @@ class DynamicAutoDiffConstraintFunction : public ConstraintFunction {
       num_inputs_ += size;
     }
   }
+
+  DynamicAutoDiffConstraintFunction(std::unique_ptr<Functor> functor,
+                                    int num_values, int index_dimension,
+                                    std::vector<int> block_sizes)
+      : DynamicAutoDiffConstraintFunction(functor.release(), num_values,
+                                          index_dimension,
+                                          std::move(block_sizes)) {}
+
+  // Makes the functor from the arguments after the sizes.
+  template <typename... Args,
+            typename = internal::IfMakesFunctor<Functor, Args...>>
+  DynamicAutoDiffConstraintFunction(int num_values, int index_dimension,
+                                    std::vector<int> block_sizes,
+                                    Args&&... args)
+      : DynamicAutoDiffConstraintFunction(
+            internal::MakeFunctor<Functor>(std::forward<Args>(args)...),
+            num_values, index_dimension, std::move(block_sizes)) {}
 
   bool Evaluate(const double* t, double const* const* parameters,
                 double* values, double* index_jacobian,

@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_NUMERIC_DIFF_CONSTRAINT_FUNCTION_H_
 #define CERES_SIP_NUMERIC_DIFF_CONSTRAINT_FUNCTION_H_
 
+#include <memory>
 #include <utility>
 
 #include "ceres/types.h"
@@ -32,6 +33,20 @@ class NumericDiffConstraintFunction : public ConstraintFunction {
         functor_(functor, ownership) {
     internal::CheckSizes<kNumValues, kIndexDim, Ns...>(num_values);
   }
+
+  explicit NumericDiffConstraintFunction(std::unique_ptr<Functor> functor)
+      : NumericDiffConstraintFunction(functor.release()) {}
+
+  NumericDiffConstraintFunction(std::unique_ptr<Functor> functor,
+                                int num_values)
+      : NumericDiffConstraintFunction(functor.release(), num_values) {}
+
+  // Makes the functor from these arguments.
+  template <typename... Args,
+            typename = internal::IfMakesFunctor<Functor, Args...>>
+  explicit NumericDiffConstraintFunction(Args&&... args)
+      : NumericDiffConstraintFunction(
+            internal::MakeFunctor<Functor>(std::forward<Args>(args)...)) {}
 
   bool Evaluate(const double* t, double const* const* parameters,
                 double* values, double* index_jacobian,

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "ceres_sip/internal/export.h"
+
 namespace ceres_sip {
 
 namespace internal {
@@ -14,7 +16,7 @@ class TermEvaluator;
 // g(x, t), the counterpart of ceres::CostFunction. Each of its values is a
 // constraint of its own. Subclass it to supply analytic derivatives, and test
 // them with CheckDerivatives.
-class ConstraintFunction {
+class CERES_SIP_EXPORT ConstraintFunction {
  public:
   ConstraintFunction(int num_values, int index_dimension,
                      std::vector<int> parameter_block_sizes)

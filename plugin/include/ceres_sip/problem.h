@@ -10,6 +10,7 @@
 #include "ceres/types.h"
 #include "ceres_sip/constraint_function.h"
 #include "ceres_sip/index_set.h"
+#include "ceres_sip/internal/export.h"
 #include "ceres_sip/types.h"
 
 namespace ceres_sip {
@@ -32,7 +33,7 @@ struct MinimaxPiece {
 //
 // The Add methods take ownership of their function, also when they throw
 // std::invalid_argument. One function may be added many times.
-class Problem {
+class CERES_SIP_EXPORT Problem {
  public:
   struct Options {
     // Applies to every ConstraintFunction and CostFunction added here.

@@ -9,6 +9,9 @@
 #include "Eigen/Core"
 #include "ceres/iteration_callback.h"
 #include "ceres/solver.h"
+#include "ceres_sip/internal/ceres_version.h"
+#include "ceres_sip/internal/export.h"
+#include "ceres_sip/internal/findings.h"
 #include "ceres_sip/problem.h"
 #include "ceres_sip/types.h"
 
@@ -54,7 +57,7 @@ struct BlockSummary {
   Eigen::VectorXd unproved_t;
 };
 
-class Solver {
+class CERES_SIP_EXPORT Solver {
  public:
   struct Options {
     // Returns false, and says why, if Solve would refuse these options.
@@ -104,7 +107,7 @@ class Solver {
 
   struct Summary {
     std::string BriefReport() const;
-    std::string FullReport() const;
+    inline std::string FullReport() const;
 
     // True after CONVERGENCE, and after NO_CONVERGENCE or USER_SUCCESS if the
     // point is feasible within the tolerance.
@@ -149,11 +152,37 @@ class Solver {
   };
 };
 
+namespace internal {
+
+// The compiled parts of the functions below. They leave the summary's active
+// points and blocks alone, and use the findings in their place.
+CERES_SIP_EXPORT void CheckArguments(const Solver::Options& options,
+                                     const Problem* problem,
+                                     const Solver::Summary* summary);
+CERES_SIP_EXPORT void Solve(const Solver::Options& options, Problem* problem,
+                            Solver::Summary* summary, Findings* findings);
+CERES_SIP_EXPORT std::string FullReport(const Solver::Summary& summary,
+                                        const Findings& findings);
+
+}  // namespace internal
+
 // Use in place of ceres::Solve. Misuse throws std::invalid_argument; numerical
 // outcomes go to the summary. An exception from user code passes through, with
 // the parameters reset to their starting values.
-void Solve(const Solver::Options& options, Problem* problem,
-           Solver::Summary* summary);
+inline void Solve(const Solver::Options& options, Problem* problem,
+                  Solver::Summary* summary) {
+  internal::CheckArguments(options, problem, summary);
+  *summary = Solver::Summary();
+  internal::Findings findings;
+  internal::Solve(options, problem, summary, &findings);
+  internal::CopyFindings(findings, internal::ToVector, summary);
+}
+
+inline std::string Solver::Summary::FullReport() const {
+  internal::Findings findings;
+  internal::CopyFindings(*this, internal::ToCoordinates, &findings);
+  return internal::FullReport(*this, findings);
+}
 
 }  // namespace ceres_sip
 

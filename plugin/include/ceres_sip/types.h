@@ -6,6 +6,8 @@
 #include <ostream>
 #include <utility>
 
+#include "ceres_sip/internal/export.h"
+
 namespace ceres_sip {
 
 // How the working set of points t is built and modelled. See docs/method.md.
@@ -52,9 +54,10 @@ enum TerminationType {
   USER_FAILURE,
 };
 
-const char* MethodTypeToString(MethodType type);
-const char* SubproblemSolverTypeToString(SubproblemSolverType type);
-const char* TerminationTypeToString(TerminationType type);
+CERES_SIP_EXPORT const char* MethodTypeToString(MethodType type);
+CERES_SIP_EXPORT const char* SubproblemSolverTypeToString(
+    SubproblemSolverType type);
+CERES_SIP_EXPORT const char* TerminationTypeToString(TerminationType type);
 
 namespace internal {
 class ProblemImpl;

@@ -2,13 +2,11 @@
 
 #include <cmath>
 
-#include "numerics/huge_pages.h"
-
 namespace ceres_sip::internal {
 namespace {
 
 // A violation that changes by less than this share has not changed.
-constexpr double kSignificantShare = 0.1;
+constexpr double kSignificantViolationShare = 0.1;
 
 }  // namespace
 
@@ -21,21 +19,21 @@ void Progress::Note(const Iterate& iterate, bool is_feasible,
                    : !has_feasible_ && iterate.violation <= best_.violation);
   const double violation = is_feasible ? 0.0 : iterate.violation;
   const bool is_record =
-      is_feasible ? !has_feasible_ || iterate.cost < best_.cost - significant
-                  : violation < (1.0 - kSignificantShare) * record_violation_;
+      is_feasible
+          ? !has_feasible_ || iterate.cost < best_.cost - significant
+          : violation < (1.0 - kSignificantViolationShare) * record_violation_;
   if (is_record && !is_feasible) record_violation_ = violation;
   num_fruitless_ = is_record ? 0 : num_fruitless_ + 1;
 
   const bool is_still = std::abs(iterate.cost - last_cost_) <= significant &&
                         std::abs(violation - last_violation_) <=
-                            kSignificantShare * last_violation_;
+                            kSignificantViolationShare * last_violation_;
   num_stalled_ = is_still ? num_stalled_ + 1 : 0;
   last_cost_ = iterate.cost;
   last_violation_ = violation;
 
   if (!is_best) return;
   best_ = iterate;
-  ClearForRefill(cuts.size(), &best_cuts_);
   best_cuts_ = cuts;
   has_feasible_ = is_feasible;
 }

@@ -30,7 +30,7 @@ constexpr double kInflation = 100;
 // the starting point is lost in rounding.
 constexpr double kUnboundedLength = 1e15;
 // Its last fall must be this many times what violation and rounding explain.
-constexpr double kBeyondDoubt = 1e5;
+constexpr double kFallBeyondDoubt = 1e5;
 // Failing that, it must fall in more rounds on end than an optimum takes.
 constexpr int kMinFarFalls = 15;
 
@@ -195,7 +195,7 @@ bool ExchangeLoop::IsFallingForEver() {
     return false;
   }
   // A fall may only undo a rise that restored feasibility.
-  const double doubt = kBeyondDoubt * Bought(iterate_);
+  const double doubt = kFallBeyondDoubt * Bought(iterate_);
   if (first_cost_ - iterate_.cost < doubt) return false;
   if (status_ == SubproblemSolver::kRanAway && radius_ > kFirstRadius &&
       doubt <= last_decrease_) {

@@ -5,8 +5,6 @@
 #include <iterator>
 #include <utility>
 
-#include "numerics/huge_pages.h"
-
 namespace ceres_sip::internal {
 namespace {
 
@@ -63,7 +61,8 @@ void WorkingSet::AppendIfNew(Cut cut, std::size_t first) {
 
 void WorkingSet::AddViolations(const Iterate& iterate) {
   Cuts added;
-  ClearForRefill(NumPeaks(iterate), &added);
+  added.clear();
+  added.reserve(NumPeaks(iterate));
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     if (terms_[i].domain->dimension() == 0) continue;
     for (const Peak& peak : iterate.results[i].peaks) {
@@ -84,7 +83,8 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
 
   cuts_.swap(spare_);
   Cuts& old = spare_;
-  ClearForRefill(old.size() + NumPeaks(iterate), &cuts_);
+  cuts_.clear();
+  cuts_.reserve(old.size() + NumPeaks(iterate));
   evaluator_.Reset();
   Cut* end = old.data();
   for (int i = 0; i < static_cast<int>(terms_.size()); ++i) {
@@ -106,7 +106,8 @@ bool WorkingSet::Update(const Iterate& iterate, double tolerance) {
 std::vector<Cut> WorkingSet::PlainCuts() {
   evaluator_.Reset();
   Cuts plain = std::move(spare_);
-  ClearForRefill(cuts_.size(), &plain);
+  plain.clear();
+  plain.reserve(cuts_.size());
   for (const Cut& cut : cuts_) {
     if (cut.model && cut.multiplier != 0.0) {
       plain.push_back(evaluator_.Stepped(cut));
@@ -119,7 +120,8 @@ std::vector<Cut> WorkingSet::PlainCuts() {
 
 void WorkingSet::GetActiveCuts(Cuts* active) {
   evaluator_.Reset();
-  ClearForRefill(NumActive(), active);
+  active->clear();
+  active->reserve(NumActive());
   for (const Cut& cut : cuts_) {
     if (cut.multiplier != 0.0) active->push_back(evaluator_.Stepped(cut));
   }

@@ -72,7 +72,6 @@ std::string Block::Label() const {
 }
 
 ProblemImpl::Lock::Lock(ProblemImpl* problem) : problem_(problem) {
-  problem->CheckUnlocked("Solve");
   problem->is_locked_ = true;
 }
 
@@ -217,7 +216,8 @@ void ProblemImpl::Remove(BlockId id) {
   blocks_.erase(id);
 }
 
-void ProblemImpl::CheckAgainstHost() const {
+void ProblemImpl::CheckSolvable() const {
+  CheckUnlocked("Solve");
   bool all_known = true;
   for (const auto& [values, use] : parameters_) {
     if (!host_->HasParameterBlock(values)) {

@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "ceres_sip/internal/findings.h"
 #include "ceres_sip/problem.h"
-#include "ceres_sip/solver.h"
 #include "search/domain.h"
 
 namespace ceres_sip::internal {
@@ -32,7 +32,7 @@ struct Block {
   std::string name;
   std::vector<Piece> pieces;
   // Where it was active in the last solve, which warms the next one.
-  std::vector<ActivePoint> last_active_points;
+  std::vector<PointFinding> last_active_points;
   bool was_solved = false;
 };
 
@@ -68,8 +68,9 @@ class ProblemImpl {
   void Remove(BlockId id);
   Block& Find(const char* caller, BlockId id);
 
-  // The host may have changed since the blocks were added.
-  void CheckAgainstHost() const;
+  // Throws during a solve, or if the host has changed so as to conflict with
+  // the blocks.
+  void CheckSolvable() const;
 
  private:
   struct ParameterUse {

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "model/problem_impl.h"
-#include "numerics/huge_pages.h"
 
 namespace ceres_sip::internal {
 
@@ -17,7 +16,8 @@ constexpr double kViolationResolution = 0.01;
 
 Program::Statement Program::Of(ProblemImpl* problem) {
   Statement statement;
-  ClearForRefill(problem->blocks().size(), &statement.constraints);
+  statement.constraints.clear();
+  statement.constraints.reserve(problem->blocks().size());
   for (auto& [id, block] : problem->blocks()) {
     Term term;
     term.block = &block;

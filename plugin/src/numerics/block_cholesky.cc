@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "numerics/block_kernels.h"
-#include "numerics/huge_pages.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -296,9 +295,8 @@ Vector BlockCholesky::Multiply(const Vector& x) const {
 }
 
 Vector* BlockCholesky::StartChange() {
-  ResizeInHugePages(
-      num_eliminated_ > 0 ? pattern_.head_size() : pattern_.num_values(),
-      &factor_);
+  factor_.resize(num_eliminated_ > 0 ? pattern_.head_size()
+                                     : pattern_.num_values());
   factor_ = matrix_->head(factor_.size());
   return &factor_;
 }

@@ -7,6 +7,13 @@
 
 #include "Eigen/Core"
 
+// cmake/Isolation.cmake undoes such flags, unless they come after its own.
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \
+    defined(__RECIPROCAL_MATH__) || defined(_M_FP_FAST) ||     \
+    __FINITE_MATH_ONLY__
+#error "The sources of ceres-sip need IEEE arithmetic, and no -ffast-math."
+#endif
+
 namespace ceres_sip::internal {
 
 using Vector = Eigen::VectorXd;

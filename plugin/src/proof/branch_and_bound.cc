@@ -36,9 +36,7 @@ constexpr const char* kRoundingReason =
 
 // A program linked with -ffast-math flushes tiny numbers to 0 in all its parts.
 bool HasIeeeArithmetic() {
-#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \
-    defined(__RECIPROCAL_MATH__) || defined(_M_FP_FAST) ||     \
-    __FINITE_MATH_ONLY__ || FLT_EVAL_METHOD != 0
+#if FLT_EVAL_METHOD != 0
   return false;
 #else
   volatile double tiny = DBL_MIN;

@@ -9,34 +9,35 @@
 namespace ceres_sip::internal {
 namespace {
 
-std::string DescribeProof(const Proof& proof, BlockSummary* block) {
+std::string DescribeProof(const Proof& proof, BlockFinding* block) {
   if (proof.outcome == Proof::kViolated) {
-    block->unproved_t = proof.counterexamples.front().t;
-    return "not proved: g is above the bound" + At(block->unproved_t);
+    block->unproved_t = ToCoordinates(proof.counterexamples.front().t);
+    return "not proved: g is above the bound" +
+           At(proof.counterexamples.front().t);
   }
-  block->unproved_t = proof.unproved_t;
+  block->unproved_t = ToCoordinates(proof.unproved_t);
   return "not proved: " + proof.reason + At(proof.unproved_t);
 }
 
 void SummarizeBlocks(const Program& program, const Outcome& outcome,
-                     Solver::Summary* summary) {
+                     Solver::Summary* summary, Findings* findings) {
   int num_indexed = 0;
   int num_proved = 0;
   std::string first_doubt;
   for (std::size_t i = 0; i < program.constraints().size(); ++i) {
     const Term& term = program.constraints()[i];
     if (term.piece == 0) {
-      BlockSummary& block = summary->blocks.emplace_back();
+      BlockFinding& block = findings->blocks.emplace_back();
       block.block = term.block->id;
       block.name = term.block->name;
       block.certified = true;
       block.proved_bound = -kInfinity;
     }
-    BlockSummary& block = summary->blocks.back();
+    BlockFinding& block = findings->blocks.back();
     if (outcome.iterate.is_defined() &&
         !(outcome.iterate.Worst(i) <= block.worst_value)) {
       block.worst_value = outcome.iterate.Worst(i);
-      block.worst_t = outcome.iterate.results[i].peaks.front().t;
+      block.worst_t = ToCoordinates(outcome.iterate.results[i].peaks.front().t);
     }
     const Proof* proof = i < outcome.proofs.size() && outcome.proofs[i]
                              ? &*outcome.proofs[i]
@@ -62,12 +63,12 @@ void SummarizeBlocks(const Program& program, const Outcome& outcome,
 }  // namespace
 
 void Summarize(const Program& program, const Outcome& outcome,
-               Solver::Summary* summary) {
+               Solver::Summary* summary, Findings* findings) {
   summary->termination_type = outcome.type;
   summary->message = outcome.message;
   summary->is_feasible = outcome.is_feasible;
   summary->optimality_gap = outcome.gap;
-  SummarizeBlocks(program, outcome, summary);
+  SummarizeBlocks(program, outcome, summary, findings);
   if (!outcome.iterate.is_defined()) {
     summary->max_violation = kInfinity;
     return;
@@ -80,13 +81,13 @@ void Summarize(const Program& program, const Outcome& outcome,
     term.block->was_solved = true;
   }
   const std::vector<Cut> points = DistinctPoints(program, outcome.active);
-  summary->active_points.reserve(points.size());
+  findings->active_points.reserve(points.size());
   for (const Cut& cut : points) {
     const Term& term = *cut.term;
-    ActivePoint point{term.block->id, term.piece, cut.channel.component, cut.t,
-                      cut.multiplier};
+    PointFinding point{term.block->id, term.piece, cut.channel.component,
+                       ToCoordinates(cut.t), cut.multiplier};
     if (term.is_equality) point.multiplier *= cut.channel.sign;
-    summary->active_points.push_back(point);
+    findings->active_points.push_back(point);
     // The multipliers of a conflict belong to another problem.
     if (outcome.type == INFEASIBLE || outcome.type == UNBOUNDED) continue;
     point.multiplier = cut.multiplier * cut.channel.sign;

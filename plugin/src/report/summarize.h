@@ -8,7 +8,7 @@ namespace ceres_sip::internal {
 // Writes an outcome into the summary, and its active points into the blocks for
 // the next solve.
 void Summarize(const Program& program, const Outcome& outcome,
-               Solver::Summary* summary);
+               Solver::Summary* summary, Findings* findings);
 
 }  // namespace ceres_sip::internal
 

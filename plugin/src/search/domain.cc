@@ -202,7 +202,7 @@ Domain::Face Domain::FaceAgainst(const Point& y, const Point& force) const {
     for (int i = 0; i < b_.size(); ++i) {
       if (b_[i] - A_.row(i).dot(y) <= kOnBoundary) touching.push_back(i);
     }
-    const Matrix normals = A_(touching, Eigen::all).transpose();
+    const Matrix normals = A_(touching, Eigen::seqN(0, A_.cols())).transpose();
     Vector direction;
     Vector loads;
     DenseQp(Matrix::Identity(k, k))

@@ -16,7 +16,7 @@ constexpr double kJitter = 0.2;
 
 // An unresolved g may exceed its samples by this many times the error. The
 // thorough search also follows up the faint tail of a narrow peak.
-constexpr double kOvershoot = 10;
+constexpr double kSampleOvershoot = 10;
 constexpr double kThoroughOvershoot = 1e4;
 
 // Next to a violation, or to g's range, features this much smaller can wait.
@@ -138,7 +138,7 @@ void LineSamples::Examine(Scope scope, int first, int last,
                            ? slice_->highest() - screen.threshold
                            : slice_->range();
   screen.negligible = std::max(slice_->Negligible(), kMinorFeature * major);
-  screen.overshoot = is_thorough ? kThoroughOvershoot : kOvershoot;
+  screen.overshoot = is_thorough ? kThoroughOvershoot : kSampleOvershoot;
   screen.crossing = is_thorough ? screen.threshold : kInfinity;
   screen.is_two_sided = slice_->term().is_two_sided;
   screen.min_width = kMinInterval * slice_->domain().resolution();

@@ -1,42 +1,19 @@
 #ifndef CERES_SIP_SEARCH_POINT_H_
 #define CERES_SIP_SEARCH_POINT_H_
 
-#include <cstring>
-
 #include "Eigen/Core"
 #include "ceres_sip/index_set.h"
 
 namespace ceres_sip::internal {
 
-// The unused entries are copied too, as bytes.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
+// Eigen sums four entries at a time. With room for only six, GCC warns of reads
+// past the end, in a loop that never runs.
+inline constexpr int kPointCapacity = 8;
+static_assert(kPointCapacity >= IndexSet::kMaxDimension);
 
-// A point or direction of an index set. It needs no heap, and unlike its base
-// it is copied whole, by a few moves and no call.
-class Point : public Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
-                                   IndexSet::kMaxDimension, 1> {
- public:
-  using Matrix::Matrix;
-  using Matrix::operator=;
-
-  Point() = default;
-  Point(const Point& other) noexcept : Matrix() { *this = other; }  // NOLINT
-  Point& operator=(const Point& other) noexcept {
-    if (this == &other) return *this;
-    resize(other.size());
-    std::memcpy(data(), other.data(), IndexSet::kMaxDimension * sizeof(double));
-    return *this;
-  }
-  ~Point() = default;
-};
-
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic pop
-#endif
+// A point or direction of an index set. It needs no heap.
+using Point = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign,
+                            kPointCapacity, 1>;
 
 using Square =
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign,

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "numerics/huge_pages.h"
-
 namespace ceres_sip::internal {
 namespace {
 
@@ -212,7 +210,6 @@ bool LocalModel::LinearizeObjectives() {
 
 bool LocalModel::LinearizeRows(std::vector<Cut>* cuts, bool are_same_cuts) {
   const std::size_t num_rows = cuts->size() + bounds_.size();
-  if (num_rows > rows().capacity()) ClearForRefill(num_rows, &quadratic_.rows);
   quadratic_.rows.resize(num_rows);
   evaluator_.Reset();
   for (std::size_t i = 0; i < cuts->size(); ++i) {

@@ -7,7 +7,7 @@ namespace {
 
 // Lengths tried, from one unit down.
 constexpr int kNumLengths = 6;
-constexpr double kShortening = 0.3;
+constexpr double kLengthRatio = 0.3;
 
 // A step counts if it gains this share of what the curvature promises.
 constexpr double kGainShare = 0.75;
@@ -58,7 +58,7 @@ bool LeaveSaddle(LocalModel* model, const std::vector<Cut>& cuts,
   const double here = model->cost() + multipliers.dot(model->Values());
   Vector values;
   double length = 1.0 / model->Length(direction);
-  for (int i = 0; i < kNumLengths; ++i, length *= kShortening) {
+  for (int i = 0; i < kNumLengths; ++i, length *= kLengthRatio) {
     const double expected = -curvature * length * length / 2;
     if (SubproblemSolver::kGapShare * expected < goal) break;
     for (const double sign : {1.0, -1.0}) {

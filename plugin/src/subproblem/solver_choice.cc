@@ -20,7 +20,7 @@ constexpr double kCoupledShare = 0.25;
 
 // Ceres stops when a step would gain less than its tolerance, and the stop test
 // wants less than half of ours to be left.
-constexpr double kCeresToleranceShare = 0.25;
+constexpr double kPlainToleranceShare = 0.25;
 
 bool IsSmallOrDense(const Program& program) {
   const Variables& variables = program.variables();
@@ -76,7 +76,7 @@ SubproblemSolver::Result SolveWithPlainCeres(Program* program,
   ceres::Solver::Options plain = options.ceres_options;
   plain.function_tolerance =
       std::min(plain.function_tolerance,
-               kCeresToleranceShare * options.optimality_tolerance);
+               kPlainToleranceShare * options.optimality_tolerance);
   plain.check_gradients = false;
   const MirrorProblem::Outcome outcome =
       MirrorProblem(*program->host(), program->variables(),

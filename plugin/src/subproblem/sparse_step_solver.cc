@@ -4,7 +4,6 @@
 #include <optional>
 #include <utility>
 
-#include "numerics/huge_pages.h"
 #include "numerics/random.h"
 #include "subproblem/quadratic_model.h"
 #include "subproblem/saddle.h"
@@ -45,7 +44,7 @@ class SparseStepSolver final : public StepSolver {
     if (!pattern_) Analyze();
     const bool fits = pattern_->num_values() <= kMaxFactorEntries;
     if (std::exchange(is_gram_spent_, false)) gram_.swap(hessian_);
-    ResizeInHugePages(fits ? pattern_->num_values() : 0, &gram_);
+    gram_.resize(fits ? pattern_->num_values() : 0);
     gram_.setZero();
     diagonal->setZero(variables_.tangent_size());
     const auto add = [&](Support support, const RowMatrix& jacobian) {
@@ -169,7 +168,7 @@ class SparseStepSolver final : public StepSolver {
     if (is_gram_spent_) {
       hessian_.swap(gram_);
     } else {
-      ResizeInHugePages(gram_.size(), &hessian_);
+      hessian_.resize(gram_.size());
       hessian_ = gram_;
     }
     cholesky_->Assign(&hessian_);

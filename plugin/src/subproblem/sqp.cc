@@ -28,7 +28,7 @@ constexpr int kMaxBacktracks = 25;
 // A step beyond the radius is damped to a little less than it, in at most this
 // many tries. The solve has reached the radius at this share of it.
 constexpr double kShorteningMargin = 1.5;
-constexpr int kMaxShortenings = 6;
+constexpr int kMaxDampings = 6;
 constexpr double kNearRadius = 0.5;
 
 // A last step should be far shorter than this.
@@ -129,7 +129,7 @@ class Sqp final : public SubproblemSolver {
   StepSolver::Status ComputeStepWithinRadius() {
     is_at_radius_ = false;
     StepSolver::Status status = ComputeStep();
-    for (int i = 0; i < kMaxShortenings && status == StepSolver::kSolved &&
+    for (int i = 0; i < kMaxDampings && status == StepSolver::kSolved &&
                     radius_ < kInfinity;
          ++i) {
       const double descent = -model_.quadratic().gradient.dot(step_.p);

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <iosfwd>
 
+#include "ceres_sip/internal/export.h"
+
 namespace ceres_sip::internal::proof {
 
 struct Node;
@@ -51,7 +53,7 @@ inline constexpr Doubts kTooComplex = 4;
 // arithmetic is compiled into the library, out of reach of the user's compiler
 // flags, and works only while a proof is running the functor on this thread.
 // There is deliberately no conversion to double: it could only be a guess.
-class Enclosure {
+class CERES_SIP_EXPORT Enclosure {
  public:
   Enclosure() = default;
   // Implicit, for Ceres compares a Jet's scalar part with plain numbers.

@@ -4,13 +4,15 @@
 #include <cmath>
 #include <memory>
 
+#include "internal/single_term.h"
 #include "model/cut_evaluator.h"
-#include "plugin/single_term.h"
 #include "support/brute_force.h"
 #include "support/noise.h"
 
 namespace ceres_sip::test {
 namespace {
+
+BOOST_AUTO_TEST_SUITE(refined_model)
 
 using Eigen::VectorXd;
 using internal::Cut;
@@ -65,8 +67,6 @@ internal::RowMatrix CheckGradient(SingleTerm& single, Cut cut) {
   }
   return derivatives;
 }
-
-BOOST_AUTO_TEST_SUITE(refined_model)
 
 BOOST_AUTO_TEST_CASE(PublishedModelFollowsItsDefinition) {
   for (int seed = 0; seed < 300; ++seed) {

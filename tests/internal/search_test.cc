@@ -5,12 +5,14 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "plugin/single_term.h"
+#include "internal/single_term.h"
 #include "support/brute_force.h"
 #include "support/noise.h"
 
 namespace ceres_sip::test {
 namespace {
+
+BOOST_AUTO_TEST_SUITE(search)
 
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
@@ -60,8 +62,6 @@ void CheckOnInterval(const Formula& g, int seed) {
               MaxOnInterval([&](double t) { return g(&x, &t); }, -1, 1, 50000),
               seed);
 }
-
-BOOST_AUTO_TEST_SUITE(search)
 
 BOOST_AUTO_TEST_CASE(SlowAndFastWavesOnAnInterval) {
   for (int seed = 0; seed < 60; ++seed) {

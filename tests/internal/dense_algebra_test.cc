@@ -12,6 +12,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(dense_algebra)
+
 using internal::Matrix;
 using internal::Vector;
 
@@ -22,8 +24,6 @@ void CheckEqual(const Matrix& actual, const Matrix& expected) {
 }
 
 Matrix Gram(const Matrix& a) { return a.transpose().lazyProduct(a); }
-
-BOOST_AUTO_TEST_SUITE(dense_algebra)
 
 BOOST_AUTO_TEST_CASE(Products) {
   Noise noise(1);

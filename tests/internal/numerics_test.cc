@@ -11,6 +11,8 @@
 namespace ceres_sip::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(numerics)
+
 using internal::BlockCholesky;
 using internal::BlockPattern;
 using internal::Clique;
@@ -160,8 +162,6 @@ struct BlockSystem {
   std::vector<Clique> cliques;
   Matrix dense;
 };
-
-BOOST_AUTO_TEST_SUITE(numerics)
 
 BOOST_AUTO_TEST_CASE(DenseQpAgreesWithEnumeration) {
   int num_infeasible = 0;

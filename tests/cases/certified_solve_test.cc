@@ -17,6 +17,8 @@
 namespace ceres_sip::internal::test {
 namespace {
 
+BOOST_AUTO_TEST_SUITE(certified_solve)
+
 using ceres_sip::test::CeresCost;
 using ceres_sip::test::ChebyshevTarget;
 using ceres_sip::test::Horner;
@@ -180,8 +182,6 @@ void CheckRationalCalibration(int num_views, double polynomial_cost) {
   BOOST_TEST(summary.blocks[0].proved_bound <= kTolerance);
   BOOST_TEST(CeresCost(&problem) <= polynomial_cost);
 }
-
-BOOST_AUTO_TEST_SUITE(certified_solve)
 
 BOOST_AUTO_TEST_CASE(NarrowBumpsAreRespected) {
   CheckBumps<1>(9, false);

@@ -1,5 +1,5 @@
-#ifndef CERES_SIP_TESTS_PLUGIN_SINGLE_TERM_H_
-#define CERES_SIP_TESTS_PLUGIN_SINGLE_TERM_H_
+#ifndef CERES_SIP_TESTS_INTERNAL_SINGLE_TERM_H_
+#define CERES_SIP_TESTS_INTERNAL_SINGLE_TERM_H_
 
 #include <memory>
 #include <utility>
@@ -35,4 +35,4 @@ struct SingleTerm {
 
 }  // namespace ceres_sip::test
 
-#endif  // CERES_SIP_TESTS_PLUGIN_SINGLE_TERM_H_
+#endif  // CERES_SIP_TESTS_INTERNAL_SINGLE_TERM_H_
