@@ -35,7 +35,7 @@ readme_block() {
 # The linker may swap an inline function for the user's copy. The library must
 # hold none whose meaning depends on flags.
 check_no_shared_inline_code() {
-  nm --demangle --defined-only "$1" >symbols
+  nm --demangle --defined-only "$@" >symbols
   grep -q ' ceres_sip::' symbols
   ! grep -E '\<Eigen::|ActivePoint\>|BlockSummary|std::is(nan|inf|finite)\(' symbols
 }
@@ -101,7 +101,9 @@ case $route in
       -DCMAKE_CXX_FLAGS_DEBUG=-O0 -DCMAKE_CXX_FLAGS='-march=native -ffast-math' \
       -DTAG="$(git -C origin rev-parse HEAD)"
     check_exports build/_deps/ceressip-build/plugin/libceres_sip.so
-    check_no_shared_inline_code build/_deps/ceressip-build/plugin/libceres_sip.so
+    # The objects, as the shared library may hold a static Ceres too.
+    mapfile -t objects < <(find build/_deps/ceressip-build/plugin -name '*.o')
+    check_no_shared_inline_code "${objects[@]}"
     test ! -e build/_deps/ceressip-build/tests
     test ! -e build/_deps/ceressip-build/examples
     ;;
