@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "search/domain.h"
+#include "geometry/domain.h"
 
 namespace ceres_sip {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "model/problem_impl.h"
+#include "problem/problem_impl.h"
 
 namespace ceres_sip {
 namespace {

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/format.h"
 #include "ceres_sip/solver.h"
-#include "report/format.h"
 
 namespace ceres_sip {
 namespace {

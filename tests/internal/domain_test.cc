@@ -1,6 +1,6 @@
 // The charts of index sets.
 
-#include "search/domain.h"
+#include "geometry/domain.h"
 
 #include <boost/test/unit_test.hpp>
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "internal/single_term.h"
-#include "model/cut_evaluator.h"
+#include "subproblem/cut_evaluator.h"
 #include "support/brute_force.h"
 #include "support/noise.h"
 
@@ -16,7 +16,6 @@ BOOST_AUTO_TEST_SUITE(refined_model)
 
 using Eigen::VectorXd;
 using internal::Cut;
-using internal::CutEvaluator;
 
 // Curved in x and in t. For |x_j| <= 1 its curvature in t is below kL.
 constexpr double kL = 12;
@@ -42,18 +41,15 @@ VectorXd Draw(Noise* noise, int size) {
 }
 
 double Value(SingleTerm& single, const Cut& cut) {
-  double value = 0.0;
-  BOOST_TEST(CutEvaluator(*single.program).Value(cut, &value));
-  return value;
+  return single.evaluator().Value(cut);
 }
 
 // Returns all derivatives, having compared the gradient with differences.
-internal::RowMatrix CheckGradient(SingleTerm& single, Cut cut) {
+internal::Matrix CheckGradient(SingleTerm& single, const Cut& cut) {
   constexpr double kStep = 1e-6;
   double value = 0.0;
-  internal::RowMatrix derivatives;
-  BOOST_TEST_REQUIRE(
-      CutEvaluator(*single.program).Linearize(&cut, &value, &derivatives));
+  internal::Matrix derivatives;
+  BOOST_TEST_REQUIRE(single.evaluator().Linearize(cut, &value, &derivatives));
   BOOST_TEST(std::abs(value - Value(single, cut)) < 1e-14);
   for (int j = 0; j < single.x.size(); ++j) {
     const double middle = single.x[j];
@@ -62,7 +58,7 @@ internal::RowMatrix CheckGradient(SingleTerm& single, Cut cut) {
     single.x[j] = middle - kStep;
     const double below = Value(single, cut);
     single.x[j] = middle;
-    BOOST_TEST(std::abs(derivatives(0, j) - (above - below) / (2 * kStep)) <
+    BOOST_TEST(std::abs(derivatives(j, 0) - (above - below) / (2 * kStep)) <
                1e-4);
   }
   return derivatives;
@@ -112,15 +108,14 @@ BOOST_AUTO_TEST_CASE(MeasuredModelIsExactOnAQuadraticPeak) {
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     Noise noise(seed);
     SingleTerm single(g, MakeSet(seed % 3, 2), 0.05 * Draw(&noise, 2));
-    single.term().range = 1.0;
     Cut cut(&single.term(), {}, hessian * single.x);
-    CutEvaluator(*single.program).Refine(&cut, 1.0);
+    single.evaluator().Refine(&cut, 1.0);
     BOOST_TEST_REQUIRE((cut.model != nullptr));
     single.x += 0.05 * Draw(&noise, 2);
     BOOST_TEST(std::abs(Value(single, cut) -
                         single.x.dot(hessian * single.x) / 2) < 1e-8);
-    const Eigen::Matrix2d bends = CheckGradient(single, cut).bottomRows(2);
-    BOOST_TEST((bends.transpose() * bends).isApprox(hessian, 1e-5));
+    const Eigen::Matrix2d bends = CheckGradient(single, cut).rightCols(2);
+    BOOST_TEST((bends * bends.transpose()).isApprox(hessian, 1e-5));
   }
 }
 

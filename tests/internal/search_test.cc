@@ -36,10 +36,11 @@ Formula Waves(Noise* noise, int dimension, double frequency) {
 void CheckSearch(const Formula& g, const IndexSet& set, double highest,
                  int seed) {
   SingleTerm single(g, set, VectorXd::Zero(1));
-  internal::TermEvaluator evaluator = single.program->MakeEvaluator();
-  evaluator.Bind(single.term());
+  internal::TermEvaluator evaluator(*single.program);
+  evaluator.Bind(single.term(), 1.0);
   internal::SearchRequest request;
   request.threshold = highest;
+  request.tolerance = 1e-8;
   request.is_thorough = true;
   request.min_num_samples = set.dimension() == 1 ? 1025 : 16384;
   request.max_num_samples = 1 << 20;

@@ -4,8 +4,9 @@
 #include <memory>
 #include <utility>
 
-#include "model/problem_impl.h"
-#include "model/program.h"
+#include "problem/problem_impl.h"
+#include "problem/program.h"
+#include "subproblem/cut_evaluator.h"
 #include "support/formula.h"
 
 namespace ceres_sip::test {
@@ -20,17 +21,19 @@ struct SingleTerm {
     program = std::make_unique<internal::Program>(
         &host, internal::Program::Of(&internal::ProblemImpl::Of(problem)),
         &count);
-    term().tolerance = 1e-8;
-    term().magnitude = 1.0;
+    estimates = internal::Estimates(*program);
+    estimates[term()] = {false, 1.0, 1.0, 1.0};
   }
 
-  internal::Term& term() { return program->constraints()[0]; }
+  const internal::Term& term() const { return program->constraints()[0]; }
+  internal::CutEvaluator evaluator() const { return {*program, estimates}; }
 
   Eigen::VectorXd x;
   ceres::Problem host;
   Problem problem{&host};
   internal::EvaluationCount count{0};
   std::unique_ptr<internal::Program> program;
+  internal::Estimates estimates;
 };
 
 }  // namespace ceres_sip::test

@@ -9,8 +9,8 @@
 #include "Eigen/Core"
 #include "ceres_sip/constraint_function.h"
 #include "ceres_sip/internal/encloser.h"
+#include "geometry/shape.h"
 #include "proof/branch_and_bound.h"
-#include "search/shape.h"
 
 namespace ceres_sip::internal::test {
 

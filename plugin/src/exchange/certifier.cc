@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "numerics/parallel_for.h"
+#include "base/parallel_for.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -24,58 +24,61 @@ constexpr double kNarrowWidth = 1e-6;
 
 }  // namespace
 
-Certifier::Certifier(const Program& program, const Solver::Options& options,
-                     const Deadline& deadline)
+Certifier::Certifier(const Program& program, Monitor* monitor)
     : program_(program),
-      options_(options),
-      deadline_(deadline),
+      monitor_(*monitor),
+      options_(monitor->options()),
       num_doubts_(program.constraints().size(), 0) {}
 
-double Certifier::Target(const Term& term) const {
+double Certifier::Target(const Term& term, const Estimates& estimates) const {
   if (!term.has_level()) {
     return options_.strictly_feasible ? 0.0 : options_.feasibility_tolerance;
   }
-  const double level = program_.LevelOf(term);
+  const double level = term.LevelIn(*x_);
   return level + std::max(kLevelShare * options_.optimality_tolerance * level,
-                          kEnclosureNoise * term.noise());
+                          kEnclosureNoise * estimates.Noise(term));
 }
 
-bool Certifier::Prove(const Iterate& iterate, Surveyor* surveyor) {
+bool Certifier::Prove(const Vector& x, const Estimates& estimates,
+                      LowerLevel* lower_level) {
+  const ScopedTimer timer(&monitor_.summary().proof_time_in_seconds);
   const std::vector<Term>& terms = program_.constraints();
-  const int num_terms = static_cast<int>(terms.size());
-  has_run_ = true;
-  x_ = iterate.x;
+  const int num_terms = SizeOf(terms);
+  program_.host().MoveTo(x);
+  x_ = x;
   proofs_.assign(num_terms, std::nullopt);
-  ParallelFor(
-      num_terms, options_.ceres_options.num_threads, [&](int begin, int end) {
-        for (int i = begin; i < end; ++i) {
-          const Term& term = terms[i];
-          if (term.function->encloser() == nullptr) continue;
-          Claim claim;
-          claim.function = term.function;
-          claim.parameters = term.parameters.data();
-          claim.shape = &term.domain->shape();
-          claim.absolute = term.is_two_sided;
-          claim.target = Target(term);
-          claim.max_num_boxes = options_.max_num_proof_boxes;
-          claim.is_out_of_time = [this] { return deadline_.HasPassed(); };
-          proofs_[i] = internal::Prove(claim);
-        }
-      });
+  ParallelFor(num_terms, options_.ceres_options.num_threads,
+              [&](int begin, int end) {
+                for (int i = begin; i < end; ++i) {
+                  const Term& term = terms[i];
+                  if (term.function->encloser() == nullptr) continue;
+                  Claim claim;
+                  claim.function = term.function;
+                  claim.parameters = term.parameters.data();
+                  claim.shape = &term.domain->shape();
+                  claim.absolute = term.is_two_sided;
+                  claim.target = Target(term, estimates);
+                  claim.max_num_boxes = options_.max_num_proof_boxes;
+                  claim.is_out_of_time = [this] {
+                    return monitor_.deadline().HasPassed();
+                  };
+                  proofs_[i] = internal::Prove(claim);
+                }
+              });
 
   bool has_news = false;
   for (int i = 0; i < num_terms; ++i) {
     if (!proofs_[i]) continue;
     const Proof& proof = *proofs_[i];
     for (const Counterexample& found : proof.counterexamples) {
-      surveyor->Remember(
-          i,
+      lower_level->Remember(
+          terms[i],
           {found.t, {found.component, found.sign}, found.value, kNarrowWidth});
       has_news = true;
     }
     if (proof.outcome == Proof::kNotProved && !std::isfinite(proof.bound) &&
         proof.unproved_t.size() > 0 && num_doubts_[i]++ < kMaxDoubts) {
-      surveyor->Suspect(i, proof.unproved_t);
+      lower_level->Suspect(terms[i], proof.unproved_t);
       has_news = true;
     }
   }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "exchange/survey.h"
+#include "exchange/lower_level.h"
 #include "proof/branch_and_bound.h"
 
 namespace ceres_sip::internal {
@@ -12,26 +12,24 @@ namespace ceres_sip::internal {
 // Proves the bound of each term whose function can be run on intervals.
 class Certifier {
  public:
-  Certifier(const Program& program, const Solver::Options& options,
-            const Deadline& deadline);
+  Certifier(const Program& program, Monitor* monitor);
 
-  // Tries at the current point, which is the iterate's. Places that the search
-  // must look at go to the surveyor. True if there were new ones.
-  bool Prove(const Iterate& iterate, Surveyor* surveyor);
+  // Places that the search must look at go to the lower level. True if there
+  // were new ones.
+  bool Prove(const Vector& x, const Estimates& estimates,
+             LowerLevel* lower_level);
 
-  // By term, if they were made at x, and otherwise none.
-  const std::vector<std::optional<Proof>>* ProofsAt(const Vector& x) const {
-    return has_run_ && x == x_ ? &proofs_ : nullptr;
-  }
+  bool HasRunAt(const Vector& x) const { return x_ && *x_ == x; }
+  // By term, of the last run.
+  const std::vector<std::optional<Proof>>& proofs() const { return proofs_; }
 
  private:
-  double Target(const Term& term) const;
+  double Target(const Term& term, const Estimates& estimates) const;
 
   const Program& program_;
+  Monitor& monitor_;
   const Solver::Options& options_;
-  const Deadline& deadline_;
-  bool has_run_ = false;
-  Vector x_;
+  std::optional<Vector> x_;
   std::vector<std::optional<Proof>> proofs_;
   std::vector<int> num_doubts_;  // By term: unproved places handed on.
 };

@@ -4,253 +4,259 @@
 #include <cmath>
 #include <utility>
 
-#include "report/text.h"
-#include "subproblem/dual_form.h"
-#include "subproblem/solver_choice.h"
+#include "exchange/lipschitz_check.h"
+#include "exchange/tuning.h"
 
 namespace ceres_sip::internal {
-namespace {
 
-// A change of the cost counts if it is this share of the tolerance.
-constexpr double kSignificantShare = 0.01;
+ExchangeLoop::ExchangeLoop(const Program& program, const Limits& limits,
+                           Monitor* monitor, std::optional<Restoring> restoring)
+    : program_(program),
+      monitor_(*monitor),
+      options_(monitor->options()),
+      restoring_(restoring),
+      method_(restoring ? ADAPTIVE_REFINED_EXCHANGE : options_.method),
+      upper_level_(program, limits, method_,
+                   restoring ? AUTOMATIC : options_.subproblem_solver, monitor),
+      lower_level_(program, limits, solver().estimates(), monitor),
+      step_bound_(solver()),
+      divergence_(solver()) {}
 
-bool IsWithinSchedule(const Program& program, const Iterate& iterate,
-                      double tolerance) {
-  for (std::size_t i = 0; i < iterate.results.size(); ++i) {
-    if (iterate.Excess(program.constraints()[i], iterate.Worst(i)) >
-        tolerance) {
-      return false;
-    }
-  }
-  return true;
+std::optional<Ending> ExchangeLoop::Start(const Vector& x, Cuts warm) {
+  start_ = lower_level_.Search(x, warm, false);
+  Adopt(start_);
+  if (!start_.is_defined()) return Ending::kUndefinedStart;
+  NoteProgress();
+  upper_level_.Start(point_, std::move(warm));
+  return monitor_.deadline().HasPassed() ? CheckLimits() : std::nullopt;
 }
 
-}  // namespace
-
-ExchangeLoop::ExchangeLoop(Run* run, Program* program,
-                           std::optional<double> sufficient_level)
-    : run_(*run),
-      options_(run->options),
-      program_(*program),
-      sufficient_level_(sufficient_level),
-      method_(sufficient_level ? ADAPTIVE_REFINED_EXCHANGE : options_.method),
-      solver_type_(ChooseSolver(
-          *program, sufficient_level ? AUTOMATIC : options_.subproblem_solver)),
-      model_(program, UsesSparseAlgebra(*program, solver_type_),
-             options_.optimality_tolerance),
-      working_set_(program, options_, method_),
-      surveyor_(program, options_, run->deadline),
-      certifier_(*program, options_, run->deadline),
-      margins_(program, options_),
-      tolerance_(sufficient_level ? 0.0
-                                  : options_.initial_feasibility_tolerance) {
-  const auto factory =
-      solver_type_ == AUGMENTED_LAGRANGIAN ? MakeAugmentedLagrangian : MakeSqp;
-  solver_ = method_ == REFINED_EXCHANGE && options_.use_dual_form
-                ? MakeDualForm(&model_, &run_.monitor, factory)
-                : factory(&model_, &run_.monitor);
-  ReportSolver();
-}
-
-Outcome ExchangeLoop::Solve(const std::vector<Cut>& warm) {
-  Start(warm);
-  while (!outcome_) {
-    SolveSubproblem();
-    if (outcome_) break;
-    const bool is_accepted = SearchNewPoint();
-    Record(is_accepted);
-    if (is_accepted) StopIfConverged();
-    if (is_accepted) StopIfUnbounded();
-    StopIfOutOfLimits();
-    ReactToStall();
-    if (is_accepted) UpdateWorkingSet();
-    if (is_accepted) TakeShortcut();
-  }
-  return Finish();
-}
-
-void ExchangeLoop::Start(const std::vector<Cut>& warm) {
-  is_warm_ = !warm.empty();
-  active_ = warm;
-  // The first Jacobian brings the cost with it, which saves the survey a pass.
-  if (solver_type_ == DENSE_SQP) model_.LinearizeResiduals();
-  Iterate first = Survey(false);
-  if (first.status == SearchStatus::kUndefined) {
-    End(FAILURE, "At the starting point " + DescribeTrouble(program_, first));
-  } else if (!first.is_defined()) {
-    End(FAILURE, "The cost cannot be evaluated at the starting point.");
-  }
-  if (outcome_) {
-    iterate_ = std::move(first);
-    return;
-  }
-  first_x_ = first.x;
-  first_cost_ = first.cost;
-  model_.NoteCost(first.cost);
-  first.promised_levels = program_.levels();
-  if (!sufficient_level_) run_.summary.initial_cost = first.cost;
-  Adopt(std::move(first));
-  progress_.Note(iterate_, margins_.IsFeasible(iterate_), 0.0, {});
-  working_set_.Start(iterate_, warm);
-  if (method_ == ADAPTIVE_REFINED_EXCHANGE && !is_warm_ &&
-      options_.num_initial_points == 0 && !margins_.IsWithin(iterate_) &&
-      !model_.is_sparse() && model_.Prepare(&working_set_.cuts()) &&
-      program_.IsCostCurved()) {
-    working_set_.DropGridsOfCurvedViolations(iterate_);
-  }
-  if (run_.deadline.HasPassed()) StopIfOutOfLimits();
-}
-
-// The stop test may have found the normal equations too coarse.
-SubproblemSolverType ExchangeLoop::SolverInUse() const {
-  return solver_type_ == SPARSE_SQP && !model_.is_sparse() ? DENSE_SQP
-                                                           : solver_type_;
-}
-
-void ExchangeLoop::ReportSolver() {
-  if (!sufficient_level_) run_.summary.subproblem_solver_used = SolverInUse();
-}
-
-Iterate ExchangeLoop::Survey(bool is_thorough) {
-  const ScopedTimer timer(&run_.summary.search_time_in_seconds);
-  return surveyor_.Survey(active_, is_thorough);
-}
-
-void ExchangeLoop::Adopt(Iterate iterate) {
-  iterate_ = std::move(iterate);
-  for (std::size_t i = 0; i < iterate_.results.size(); ++i) {
-    program_.constraints()[i].range = iterate_.results[i].range;
+Ending ExchangeLoop::Run() {
+  for (;;) {
+    if (const std::optional<Ending> ending = TakeRound()) return *ending;
+    if (const std::optional<Ending> ending = CheckLimits()) return *ending;
+    if (upper_level_.rule().GivesUp(progress_)) return Ending::kStalled;
   }
 }
 
-// False if the solve stays at the last iterate, with more cuts.
-bool ExchangeLoop::SearchNewPoint() {
-  const bool seems_last =
-      std::exchange(have_models_come_true_, false) && !has_searched_ahead_;
+std::optional<Ending> ExchangeLoop::TakeRound() {
+  if (std::exchange(is_exchange_due_, false) &&
+      !upper_level_.Exchange(point_, progress_))
+    return Ending::kGridTooLarge;
+
+  const SubproblemResult solution = upper_level_.Solve(
+      point_, NextStart(), step_bound_.radius(), progress_.num_stalled() > 0);
+  if (!solution.refusal.empty()) {
+    refusal_ = solution.refusal;
+    return point_.x == start_.x ? Ending::kRefusedAtStart : Ending::kRefused;
+  }
+
   // A long step inflates g, next to which a violation is easily overlooked.
-  Iterate trial = seems_last ? SearchAhead()
-                             : Survey(status_ == SubproblemSolver::kRanAway);
-  step_norm_ = 0.0;
-  if (trial.status == SearchStatus::kOutOfTime ||
-      ((!trial.is_defined() || IsWild(trial)) && !Retreat(&trial)) ||
-      !IsWorthTheDistance(trial)) {
-    program_.MoveTo(iterate_.x);
-    return false;
+  const bool is_at_limit = solution.status == NlpResult::kAtLimit;
+  SearchedPoint trial = lower_level_.Search(solution.x, active(), is_at_limit);
+  if (!step_bound_.Accepts(point_, trial, solution, active())) {
+    const std::optional<Ending> ending = LearnFrom(trial);
+    if (!ending) Record(false, 0.0);
+    return ending;
   }
-  step_norm_ = (trial.x - iterate_.x)
-                   .head(trial.x.size() - program_.levels().size())
-                   .norm();
-  last_decrease_ = iterate_.cost - trial.cost;
+  const double fall = point_.cost - trial.cost;
+  const double step_norm =
+      (trial.x - point_.x).head(trial.x.size() - program_.num_levels()).norm();
   Adopt(std::move(trial));
-  optimality_ = Optimality();
-  return true;
+  is_exchange_due_ = true;
+  NoteProgress();
+  Record(true, step_norm);
+
+  if (restoring_ && point_.cost <= restoring_->sufficient_cost)
+    return Ending::kSufficient;
+  if (point_.status == SearchStatus::kUnresolved) return Ending::kUnresolved;
+  if (solution.status == NlpResult::kInfeasible && !point_.is_within_limits)
+    return Ending::kInconsistent;
+  if (divergence_.Diverges(start_, point_, fall, active(), is_at_limit))
+    return Ending::kUnbounded;
+  return is_at_limit ? std::nullopt : TestOptimality();
 }
 
-void ExchangeLoop::Record(bool is_accepted) {
-  progress_.Note(iterate_, margins_.IsFeasible(iterate_),
-                 kSignificantShare * options_.optimality_tolerance *
-                     std::abs(iterate_.cost),
-                 active_);
-  if (!is_accepted) progress_.Excuse();
+// The stop test may have found a lower point that the subproblem would not.
+Vector ExchangeLoop::NextStart() {
+  Vector x;
+  const bool is_moved =
+      std::exchange(verdict_.is_objection_certain, false) &&
+      program_.variables().Plus(point_.x, verdict_.objection, &x);
+  return is_moved ? x : point_.x;
+}
 
-  IterationSummary record;
-  record.cost = iterate_.cost;
-  record.max_violation = iterate_.violation;
-  if (sufficient_level_) {
-    record.is_restoration = true;
-    record.max_violation = iterate_.cost;
-    if (!run_.user_program->Cost(&record.cost)) record.cost = kNaN;
+void ExchangeLoop::Adopt(SearchedPoint point) {
+  point_ = std::move(point);
+  verdict_ = Verdict();
+  for (const Term& term : program_.constraints())
+    (*upper_level_.mutable_solver()->mutable_estimates())[term].range =
+        point_.range(term);
+}
+
+void ExchangeLoop::NoteProgress() {
+  double significant = exchange_tuning::kSignificantCostShare *
+                       options_.optimality_tolerance * std::abs(point_.cost);
+  for (const Cut& cut : active())
+    significant +=
+        std::abs(cut.multiplier) * solver().estimates().Noise(*cut.term);
+  progress_.Note(point_, active(), significant);
+}
+
+// Where g is undefined, a cut keeps later steps away. If it is undefined there
+// at the current point too, searches have missed that, and the loop starts
+// again.
+std::optional<Ending> ExchangeLoop::LearnFrom(const SearchedPoint& rejected) {
+  if (rejected.is_defined()) upper_level_.Add(CutsAtPeaks(program_, rejected));
+  if (rejected.status != SearchStatus::kUndefined) return std::nullopt;
+  const Term& term = *rejected.trouble_term;
+  const Cut cut(&term, Channel(), rejected.results[term.number].trouble_t);
+  upper_level_.Add({cut});
+  program_.host().MoveTo(point_.x);
+  if (!std::isnan(
+          CutEvaluator(program_, solver().estimates()).ValueAt(cut, cut.t)))
+    return std::nullopt;
+
+  lower_level_.Remember(term, {cut.t, cut.channel});
+  progress_.Forget();
+  Adopt(lower_level_.Search(start_.x, {}, true));
+  if (!point_.is_defined()) return Ending::kUndefinedStart;
+  NoteProgress();
+  return std::nullopt;
+}
+
+void ExchangeLoop::Record(bool is_accepted, double step_norm) {
+  program_.host().MoveTo(point_.x);
+  const Program& user = restoring_ ? *restoring_->user : program_;
+  IterationSummary round;
+  round.is_restoration = restoring_.has_value();
+  round.cost = restoring_ ? user.Cost(user.variables().Get()).value_or(kNaN)
+                          : point_.cost;
+  round.cost += user.host().fixed_cost();
+  round.max_violation = restoring_ ? point_.cost : point_.violation;
+  round.step_norm = step_norm;
+  round.step_is_valid = true;
+  round.step_is_successful = is_accepted;
+  round.num_working_points = SizeOf(cuts());
+  monitor_.ReportRound(round);
+}
+
+std::optional<Ending> ExchangeLoop::TestOptimality() {
+  if (!point_.is_within_limits || monitor_.request() != ceres::SOLVER_CONTINUE)
+    return std::nullopt;
+  // At a cost of 0 every change is relatively large, so there the lack of a
+  // record tells.
+  const bool is_zero =
+      std::abs(point_.cost) <=
+      kRounding * std::min(solver().context().reference_cost, 1.0);
+  const bool has_stalled =
+      (is_zero ? progress_.num_fruitless() : 0) >=
+          exchange_tuning::kRoundsToStall ||
+      progress_.num_stalled() >= exchange_tuning::kRoundsToStall;
+  // While the adaptive rule sets records, another round is the cheapest way on.
+  const bool is_adaptive = method_ == ADAPTIVE_REFINED_EXCHANGE;
+  const bool is_fruitless = progress_.num_fruitless() > 0;
+  if (!has_stalled &&
+      !SeemsOptimal(solver(), point_, active(), is_adaptive && !is_fruitless))
+    return std::nullopt;
+  {
+    const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+    if (!upper_level_.Calibrate(point_)) return std::nullopt;
+    verdict_ = TestPoint(solver(), point_, cuts(), has_stalled, lower_level_,
+                         is_adaptive && is_fruitless);
   }
-  record.step_norm = step_norm_;
-  record.step_is_valid = true;
-  record.step_is_successful = is_accepted;
-  record.num_working_points = static_cast<int>(working_set_.cuts().size());
-  PublishRound(record, &run_);
-}
-
-void ExchangeLoop::StopIfOutOfLimits() {
-  if (run_.monitor.request() == ceres::SOLVER_ABORT) {
-    End(USER_FAILURE, "A callback returned SOLVER_ABORT.");
-  } else if (run_.monitor.request() == ceres::SOLVER_TERMINATE_SUCCESSFULLY) {
-    End(USER_SUCCESS, "A callback returned SOLVER_TERMINATE_SUCCESSFULLY.");
-  } else if (run_.deadline.HasPassed()) {
-    End(NO_CONVERGENCE, "The maximum solver time was reached.");
-  } else if (run_.summary.num_iterations >= options_.max_num_iterations) {
-    End(NO_CONVERGENCE, "The maximum number of iterations was reached.");
+  // A margin that the user has not asked for is a loss too.
+  for (const Cut& cut : verdict_.active) {
+    if (!options_.strictly_feasible)
+      verdict_.gap += cut.multiplier *
+                      std::max(solver().limits()[cut.term->number].margin, 0.0);
   }
+  if (verdict_.needs_dense_algebra)
+    upper_level_.mutable_solver()->UseDenseAlgebra();
+  if (!verdict_.holds()) return ReactToFailedTest();
+  return point_.is_thorough ? Ending::kOptimal : Confirm();
 }
 
-void ExchangeLoop::UpdateWorkingSet() {
-  if (outcome_) return;
-  while (tolerance_ > options_.feasibility_tolerance &&
-         IsWithinSchedule(program_, iterate_, tolerance_)) {
-    tolerance_ *= options_.tolerance_reduction;
+std::optional<Ending> ExchangeLoop::ReactToFailedTest() {
+  if (progress_.num_fruitless() > 0)
+    upper_level_.mutable_solver()->UseNewtonModel();
+  if (verdict_.needs_less_damping)
+    upper_level_.mutable_solver()->UseLeastDamping();
+  progress_.NoteGap(verdict_.gap);
+  if (method_ != REFINED_EXCHANGE) return std::nullopt;
+  program_.host().MoveTo(point_.x);
+  const std::optional<double> better =
+      SuggestLipschitzConstant(solver(), point_, cuts(), verdict_.allowed);
+  if (!better) return std::nullopt;
+  lipschitz_constant_ = *better;
+  return Ending::kSmallLipschitzConstant;
+}
+
+std::optional<Ending> ExchangeLoop::Confirm() {
+  SearchedPoint checked = lower_level_.Search(point_.x, active(), true);
+  if (!checked.is_defined()) return LearnFrom(checked);
+  Verdict verdict = std::move(verdict_);
+  verdict.gap = std::max(verdict.gap + checked.cost - point_.cost,
+                         WorthOfViolations(checked, verdict.active));
+  const bool holds = checked.is_within_limits && verdict.holds();
+  // What one regular search has missed the next may miss again, once its cut is
+  // dropped, and the loop would cycle.
+  for (const Term& term : program_.constraints()) {
+    const double known =
+        std::max(point_.Worst(term) - checked.thresholds[term.number], 0.0);
+    if (holds ||
+        checked.Excess(term) <= 2 * known + solver().estimates().Noise(term))
+      continue;
+    lower_level_.Remember(term, checked.peaks(term).front());
+    if (method_ == ADAPTIVE_REFINED_EXCHANGE) progress_.KeepCuts();
   }
-  const double tolerance =
-      tolerance_ > options_.feasibility_tolerance ? tolerance_ : 0.0;
-  if (!working_set_.Update(iterate_, tolerance)) {
-    End(NO_CONVERGENCE, "The next grid would be too large for memory.");
+  Adopt(std::move(checked));
+  verdict_ = std::move(verdict);
+  if (point_.status == SearchStatus::kUnresolved) return Ending::kUnresolved;
+  if (holds) return Ending::kOptimal;
+  // Earlier searches may have missed the same peak.
+  progress_.Forget();
+  NoteProgress();
+  return std::nullopt;
+}
+
+void ExchangeLoop::Restart(const Vector& x, Cuts more) {
+  if (x != point_.x || !more.empty()) {
+    upper_level_.Restart();
+    progress_.KeepCuts();
   }
-  DropModelsIfSlow();
+  SearchedPoint point =
+      lower_level_.Search(x, more.empty() ? active() : more, true);
+  upper_level_.Add(std::move(more));
+  if (point.is_defined()) Adopt(std::move(point));
+  NoteProgress();
+  progress_.Restart();
+  is_exchange_due_ = true;
 }
 
-// At the best iterate. The first ending stands.
-void ExchangeLoop::End(TerminationType type, std::string message) {
-  if (outcome_) return;
-  outcome_.emplace();
-  outcome_->type = type;
-  outcome_->message = std::move(message);
-  ends_at_best_ = true;
+std::optional<Ending> ExchangeLoop::CheckLimits() const {
+  if (monitor_.request() == ceres::SOLVER_ABORT) return Ending::kUserFailure;
+  if (monitor_.request() == ceres::SOLVER_TERMINATE_SUCCESSFULLY)
+    return Ending::kUserSuccess;
+  if (monitor_.deadline().HasPassed()) return Ending::kTimeLimit;
+  if (SizeOf(monitor_.summary().iterations) > options_.max_num_iterations)
+    return Ending::kIterationLimit;
+  return std::nullopt;
 }
 
-void ExchangeLoop::EndHere(TerminationType type, std::string message) {
-  if (!outcome_) outcome_ = Here(type, std::move(message));
-}
-
-Outcome ExchangeLoop::Here(TerminationType type, std::string message) const {
-  Outcome outcome;
-  outcome.type = type;
-  outcome.message = std::move(message);
-  outcome.iterate = iterate_;
-  outcome.gap = optimality_.gap;
-  outcome.active = optimality_.holds() ? optimality_.active : active_;
+Outcome ExchangeLoop::AtCurrentPoint(Ending ending) const {
+  Outcome outcome{ending, point_,   verdict_,           solver().estimates(),
+                  {},     refusal_, lipschitz_constant_};
+  if (!verdict_.holds()) outcome.verdict.active = active();
   return outcome;
 }
 
-Outcome ExchangeLoop::Finish() {
-  Outcome outcome = std::move(*outcome_);
-  ReportSolver();
-  if (ends_at_best_) {
-    outcome.iterate =
-        std::isnan(progress_.best().cost) ? iterate_ : progress_.best();
-    outcome.active = progress_.best_cuts();
-    if (outcome.iterate.x == iterate_.x) outcome.gap = optimality_.gap;
-  }
-  Iterate& last = outcome.iterate;
-  if (!program_.variables().IsAt(last.x)) program_.MoveTo(last.x);
-  if (!last.is_defined() || sufficient_level_) return outcome;
-
-  // Whatever the ending, the violation reported is the best that can be known.
-  const auto search_again = [&] {
-    active_ = outcome.active;
-    Iterate checked = Survey(true);
-    if (checked.is_defined()) last = std::move(checked);
-  };
-  if (!last.is_thorough && last.status == SearchStatus::kComplete &&
-      !run_.deadline.HasPassed()) {
-    search_again();
-  }
-  if (certifier_.ProofsAt(last.x) == nullptr && !run_.monitor.ShouldStop()) {
-    const ScopedTimer timer(&run_.summary.proof_time_in_seconds);
-    if (certifier_.Prove(last, &surveyor_)) search_again();
-  }
-  if (const auto* proofs = certifier_.ProofsAt(last.x))
-    outcome.proofs = *proofs;
-  outcome.is_feasible =
-      margins_.IsFeasible(last) && last.status == SearchStatus::kComplete;
-  if (outcome.type == CONVERGENCE && !outcome.is_feasible) {
-    outcome.type = NO_CONVERGENCE;
-  }
+Outcome ExchangeLoop::AtBestPoint(Ending ending) const {
+  Outcome outcome = AtCurrentPoint(ending);
+  if (!best().is_defined() || best().x == point_.x) return outcome;
+  outcome.point = best();
+  outcome.verdict = Verdict();
+  outcome.verdict.active = progress_.best_active();
   return outcome;
 }
 

@@ -1,134 +1,82 @@
 #ifndef CERES_SIP_EXCHANGE_EXCHANGE_LOOP_H_
 #define CERES_SIP_EXCHANGE_EXCHANGE_LOOP_H_
 
-#include <memory>
 #include <optional>
-#include <string>
-#include <vector>
 
-#include "exchange/certifier.h"
-#include "exchange/margins.h"
-#include "exchange/progress.h"
-#include "exchange/run.h"
-#include "exchange/stop_test.h"
-#include "exchange/working_set.h"
-#include "subproblem/subproblem_solver.h"
+#include "exchange/divergence_check.h"
+#include "exchange/ending.h"
+#include "exchange/step_bound.h"
+#include "exchange/upper_level.h"
 
 namespace ceres_sip::internal {
 
-// How a loop ended. The program is left at the iterate.
-struct Outcome {
-  TerminationType type = FAILURE;
-  std::string message;
-  Iterate iterate;
-  bool is_feasible = false;
-  double gap = kInfinity;
-  std::vector<Cut> active;
-  std::vector<std::optional<Proof>> proofs;  // By term, or none.
-};
-
-// The exchange method: subproblem, search, stop test, new working set.
+// The exchange method. Each round solves the problem with the working set's
+// cuts, searches its solution for violations, tests it, and exchanges cuts.
 class ExchangeLoop {
  public:
-  // A loop with `sufficient_level` minimises a violation, and may end there.
-  ExchangeLoop(Run* run, Program* program,
-               std::optional<double> sufficient_level = std::nullopt);
+  // A loop that restores the feasibility of `user` ends at a sufficient cost.
+  // It takes the default method and solver.
+  struct Restoring {
+    const Program* user;
+    double sufficient_cost;
+  };
 
-  Outcome Solve(const std::vector<Cut>& warm);
+  ExchangeLoop(const Program& program, const Limits& limits, Monitor* monitor,
+               std::optional<Restoring> restoring = std::nullopt);
+
+  // Searches the starting point, and makes the first working set.
+  std::optional<Ending> Start(const Vector& x, Cuts warm);
+  // Takes rounds until there is a reason to end. It may be called again.
+  Ending Run();
+
+  // A point that has passed the stop test must pass a thorough search too.
+  // Returns nothing if the loop has to go on.
+  std::optional<Ending> Confirm();
+  // Goes on from a point that no round has led to, or after the limits have
+  // changed. The cuts join the working set, with no multipliers.
+  void Restart(const Vector& x, Cuts more = {});
+  // Whether the user's limits or callbacks end the solve.
+  std::optional<Ending> CheckLimits() const;
+
+  Outcome AtCurrentPoint(Ending ending) const;
+  Outcome AtBestPoint(Ending ending) const;
+
+  const SearchedPoint& point() const { return point_; }
+  const SearchedPoint& start() const { return start_; }
+  const SearchedPoint& best() const { return progress_.best(); }
+  const Verdict& verdict() const { return verdict_; }
+  const Cuts& cuts() const { return upper_level_.cuts(); }
+  const SubproblemSolver& solver() const { return upper_level_.solver(); }
+  LowerLevel* lower_level() { return &lower_level_; }
 
  private:
-  // In the scales of the constraints. A well-posed problem seldom needs more.
-  static constexpr double kFirstRadius = 30;
+  const Cuts& active() const { return upper_level_.active(); }
+  std::optional<Ending> TakeRound();
+  Vector NextStart();
+  void Adopt(SearchedPoint point);
+  std::optional<Ending> LearnFrom(const SearchedPoint& rejected);
+  void NoteProgress();
+  void Record(bool is_accepted, double step_norm);
+  std::optional<Ending> TestOptimality();
+  std::optional<Ending> ReactToFailedTest();
 
-  // The steps of a round.
-  void Start(const std::vector<Cut>& warm);
-  void SolveSubproblem();
-  bool SearchNewPoint();
-  void Record(bool is_accepted);
-  void StopIfOutOfLimits();
-  void UpdateWorkingSet();
-  Outcome Finish();
-
-  SubproblemSolverType SolverInUse() const;
-  void ReportSolver();
-  Iterate Survey(bool is_thorough);
-  void Adopt(Iterate iterate);
-  void End(TerminationType type, std::string message);
-  void EndHere(TerminationType type, std::string message);
-  Outcome Here(TerminationType type, std::string message) const;
-
-  // In subproblem_step.cc, as is SolveSubproblem.
-  SubproblemSolver::Result SolveWithCuts();
-  SubproblemSolver::Limits SubproblemLimits(double excess) const;
-
-  // In convergence.cc.
-  void StopIfConverged();
-  bool HasStalled() const;
-  bool IsWorthTesting() const;
-  Iterate SearchAhead();
-  bool Confirm();
-  bool IsStrictEnough();
-  bool RememberOverlookedPeaks(const Iterate& regular, const Iterate& checked);
-  void DropModelsIfSlow();
-  void TakeShortcut();
-
-  // In restoration.cc.
-  void RecoverFromInconsistency();
-  void RestoreFeasibility();
-  void ReactToConflict(const Outcome& least, double tolerance);
-
-  // In recovery.cc.
-  bool IsWild(const Iterate& trial) const;
-  double Bought(const Iterate& point) const;
-  bool IsWorthTheDistance(const Iterate& trial);
-  double NoiseAt(const Term& term, const Iterate& trial) const;
-  bool Retreat(Iterate* trial);
-  void ReactToHiddenFault(const Iterate& checked);
-  bool IsFallingForEver();
-  void StopIfUnbounded();
-  void ReactToStall();
-
-  Run& run_;
+  const Program& program_;
+  Monitor& monitor_;
   const Solver::Options& options_;
-  Program& program_;
-  std::optional<double> sufficient_level_;
+  std::optional<Restoring> restoring_;
   MethodType method_;
-  SubproblemSolverType solver_type_;
-  LocalModel model_;
-  std::unique_ptr<SubproblemSolver> solver_;
-  WorkingSet working_set_;
-  Surveyor surveyor_;
-  Certifier certifier_;
-  Margins margins_;
+  UpperLevel upper_level_;
+  LowerLevel lower_level_;
+  StepBound step_bound_;
+  DivergenceCheck divergence_;
   Progress progress_;
 
-  Iterate iterate_;
-  // The search ahead, if only it has found g undefined.
-  std::optional<Iterate> hidden_fault_;
-  bool have_models_come_true_ = false;  // In the last subproblem.
-  bool has_searched_ahead_ = false;
-  std::vector<Cut> active_;  // The subproblem's active cuts, made plain.
-  SubproblemSolver::Status status_ = SubproblemSolver::kSolved;
-  Optimality optimality_;
-  double tolerance_;  // Of the shrinking schedule.
-  double radius_ = kFirstRadius;
-  std::vector<double> earned_ranges_;  // By term.
-  double step_norm_ = 0.0;
-  double last_decrease_ = 0.0;
-  double last_failed_gap_ = kInfinity;
-  double least_gap_ = kInfinity;
-  int num_rounds_ = 0;
-
-  int num_restorations_ = 0;
-  int num_far_falls_ = 0;
-  bool is_warm_ = false;
-  Vector first_x_;
-  double first_cost_ = 0.0;
-  std::optional<Scales> first_scales_;
-  // The optimum within the tolerance, in case strictness cannot be had.
-  std::optional<Outcome> tolerant_;
-  std::optional<Outcome> outcome_;
-  bool ends_at_best_ = false;
+  SearchedPoint start_;
+  SearchedPoint point_;
+  Verdict verdict_;  // On the point, if it was tested.
+  bool is_exchange_due_ = false;
+  std::string refusal_;
+  double lipschitz_constant_ = 0.0;
 };
 
 }  // namespace ceres_sip::internal

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "model/cut_evaluator.h"
+#include "linalg/dense.h"
+#include "subproblem/cut_evaluator.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -13,11 +14,14 @@ namespace {
 constexpr double kHeadroom = 2;
 
 // The largest curvature in t at a peak.
-double CurvatureAt(Term* term, const Peak& peak, CutEvaluator* evaluator) {
+double CurvatureAt(const Term* term, const Peak& peak,
+                   CutEvaluator* evaluator) {
   Cut cut(term, peak.channel, peak.t);
   cut.model = std::make_shared<RefinedModel>(*term, peak.t, peak.width);
+  Expansion expansion;
   Square hessian;
-  if (!evaluator->Expand(&cut, &hessian) || !hessian.allFinite()) return 0.0;
+  if (!evaluator->Expand(cut, &expansion, &hessian) || !hessian.allFinite())
+    return 0.0;
   const Matrix& to_chart = term->domain->inverse_axes();
   const Matrix in_t = to_chart.transpose() * Matrix(hessian) * to_chart;
   Vector values;
@@ -28,30 +32,28 @@ double CurvatureAt(Term* term, const Peak& peak, CutEvaluator* evaluator) {
 
 }  // namespace
 
-std::optional<double> SuggestLipschitzConstant(const Program& program,
-                                               const Iterate& iterate,
-                                               const std::vector<Cut>& cuts,
+std::optional<double> SuggestLipschitzConstant(const SubproblemSolver& solver,
+                                               const SearchedPoint& point,
+                                               const Cuts& cuts,
                                                double allowed_gap) {
-  CutEvaluator evaluator(program);
+  CutEvaluator evaluator(solver.program(), solver.estimates());
   double lost = 0.0;
   double curvature = 0.0;
   const Term* measured = nullptr;
   for (const Cut& cut : cuts) {
-    double value = 0.0;
-    if (!cut.model || cut.multiplier == 0.0 || !evaluator.Value(cut, &value))
-      continue;
+    if (!cut.model || cut.multiplier == 0.0) continue;
     const double lipschitz = cut.model->lipschitz_constant();
-    const double ghat = value + program.LevelOf(*cut.term) - cut.term->margin;
+    const double ghat = evaluator.Value(cut);
     const Point end = evaluator.Stepped(cut).t;
     // ghat - g(s + step) = (curvature - L) |step|^2 / 2
     const double overshoot = ghat - evaluator.ValueAt(cut, end);
-    if (!(overshoot > cut.term->noise()) || end == cut.t) continue;
+    if (!(overshoot > solver.estimates().Noise(*cut.term)) || end == cut.t)
+      continue;
     lost += cut.multiplier * overshoot;
     curvature = std::max(
         curvature, lipschitz + 2 * overshoot / (end - cut.t).squaredNorm());
     if (std::exchange(measured, cut.term) == cut.term) continue;
-    for (const Peak& peak :
-         iterate.results[cut.term - program.constraints().data()].peaks) {
+    for (const Peak& peak : point.peaks(*cut.term)) {
       curvature = std::max(curvature, CurvatureAt(cut.term, peak, &evaluator));
     }
   }

@@ -17,117 +17,104 @@ constexpr double kBeyondDoubt = 16;
 constexpr double kNarrowing = 0.01;
 
 bool IsInequality(const Term& term) {
-  return !term.has_level() && !term.is_equality;
+  return !term.has_level() && !term.is_equality && term.block != nullptr;
 }
 
 }  // namespace
 
-Margins::Margins(Program* program, const Solver::Options& options)
-    : terms_(program->constraints()), options_(options) {
-  for (Term& term : terms_) {
-    if (!term.has_level()) term.tolerance = options.feasibility_tolerance;
+Margins::Margins(const Program& program, const Solver::Options& options)
+    : terms_(program.constraints()), options_(options), limits_(terms_.size()) {
+  for (const Term& term : terms_) {
+    if (!term.has_level()) Set(term, 0.0);
   }
 }
 
-void Margins::Set(Term* term, double margin) {
-  term->margin = margin;
-  term->tolerance =
-      margin > 0.0 ? margin / 2 : options_.feasibility_tolerance + margin;
+void Margins::Set(const Term& term, double margin) {
+  limits_[term.number] = {
+      margin,
+      margin > 0.0 ? margin / 2 : options_.feasibility_tolerance + margin};
   is_tightened_ |= margin > 0.0;
 }
 
-bool Margins::IsFeasible(const Iterate& iterate) const {
-  for (std::size_t i = 0; i < terms_.size(); ++i) {
-    if (options_.strictly_feasible && IsInequality(terms_[i]) &&
-        iterate.Worst(i) > 0.0) {
-      return false;
-    }
+double Margins::LeastTolerance() const {
+  double least = options_.feasibility_tolerance;
+  for (const Limit& limit : limits_) {
+    if (limit.margin > 0.0) least = std::min(least, limit.tolerance);
   }
-  return iterate.violation <= options_.feasibility_tolerance;
+  return least;
 }
 
-bool Margins::IsWithin(const Iterate& iterate) const {
-  for (std::size_t i = 0; i < terms_.size(); ++i) {
-    const Term& term = terms_[i];
-    if (!term.has_level() &&
-        iterate.Excess(term, iterate.Worst(i)) > term.tolerance) {
-      return false;
-    }
-  }
-  return true;
-}
-
-bool Margins::TightenForStrictness(const Iterate& iterate,
-                                   const Optimality& optimality) {
+bool Margins::TightenForStrictness(const SearchedPoint& point,
+                                   const Verdict& verdict,
+                                   const Estimates& estimates) {
   double price = 0.0;
-  for (const Cut& cut : optimality.active) {
+  for (const Cut& cut : verdict.active) {
     if (IsInequality(*cut.term)) price += cut.multiplier;
   }
   double affordable = options_.feasibility_tolerance;
-  if (price * affordable > optimality.allowed)
-    affordable = optimality.allowed / price;
+  if (price * affordable > verdict.allowed)
+    affordable = verdict.allowed / price;
   bool has_changed = false;
-  for (std::size_t i = 0; i < terms_.size(); ++i) {
-    Term& term = terms_[i];
-    if (!IsInequality(term) || term.margin > 0.0 ||
-        iterate.Worst(i) <= -kBeyondDoubt * term.noise()) {
+  for (const Term& term : terms_) {
+    const double noise = estimates.Noise(term);
+    if (!IsInequality(term) || margin(term) > 0.0 ||
+        point.Worst(term) <= -kBeyondDoubt * noise)
       continue;
-    }
-    Set(&term, std::max(kMarginShare * affordable, kMinMargin * term.noise()));
+    Set(term, std::max(kMarginShare * affordable, kMinMargin * noise));
     has_changed = true;
   }
   return has_changed;
 }
 
-bool Margins::NarrowIfCostly(const Optimality& optimality) {
+bool Margins::NarrowIfCostly(const Verdict& verdict,
+                             const Estimates& estimates) {
   double cost = 0.0;
-  for (const Cut& cut : optimality.active) {
-    cost += cut.multiplier * std::max(cut.term->margin, 0.0);
-  }
-  return cost > optimality.allowed && Narrow();
+  for (const Cut& cut : verdict.active)
+    cost += cut.multiplier * std::max(margin(*cut.term), 0.0);
+  return cost > verdict.allowed && Narrow(estimates);
 }
 
-bool Margins::TightenAgainstNoise(const Iterate& iterate) {
+bool Margins::TightenAgainstNoise(const SearchedPoint& point,
+                                  const Estimates& estimates) {
   bool has_changed = false;
-  for (std::size_t i = 0; i < terms_.size(); ++i) {
-    Term& term = terms_[i];
-    const double worst = iterate.Worst(i);
-    if (!options_.strictly_feasible &&
-        term.margin > kMinMargin * term.noise()) {
+  for (const Term& term : terms_) {
+    const double worst = point.Worst(term);
+    const double noise = estimates.Noise(term);
+    if (!options_.strictly_feasible && margin(term) > kMinMargin * noise) {
       // The noise that called for it has gone.
-      Set(&term, 0.0);
+      Set(term, 0.0);
       has_changed = true;
     }
-    if (!IsInequality(term) || term.margin > 0.0 ||
-        worst + term.noise() <= options_.feasibility_tolerance ||
-        term.noise() < kMarginShare * options_.feasibility_tolerance ||
-        worst > kBeyondDoubt * term.noise()) {
+    if (!IsInequality(term) || margin(term) > 0.0 ||
+        worst + noise <= options_.feasibility_tolerance ||
+        noise < kMarginShare * options_.feasibility_tolerance ||
+        worst > kBeyondDoubt * noise) {
       continue;
     }
-    Set(&term, 2 * std::max(worst, 2 * term.noise()));
+    Set(term, 2 * std::max(worst, 2 * noise));
     has_changed = true;
   }
   return has_changed;
 }
 
-bool Margins::Narrow() {
+bool Margins::Narrow(const Estimates& estimates) {
   bool has_changed = false;
-  for (Term& term : terms_) {
-    const double least = std::max(kMinMargin * term.noise(),
+  for (const Term& term : terms_) {
+    const double least = std::max(kMinMargin * estimates.Noise(term),
                                   kEpsilon * options_.feasibility_tolerance);
-    if (term.margin <= 2 * least) continue;
-    Set(&term, std::max(kNarrowing * term.margin, least));
+    if (margin(term) <= 2 * least) continue;
+    Set(term, std::max(kNarrowing * margin(term), least));
     has_changed = true;
   }
   return has_changed;
 }
 
 void Margins::Relax(double violation) {
-  const double tolerance = options_.feasibility_tolerance;
-  for (Term& term : terms_) {
-    if (!IsInequality(term) || term.margin > 0.0) continue;
-    Set(&term, std::min(term.margin,
-                        -std::min(2 * violation, (violation + tolerance) / 2)));
+  const double room =
+      std::min(2 * violation, (violation + options_.feasibility_tolerance) / 2);
+  for (const Term& term : terms_) {
+    if (IsInequality(term) && margin(term) <= 0.0)
+      Set(term, std::min(margin(term), -room));
   }
 }
 

@@ -12,32 +12,34 @@ namespace ceres_sip::internal {
 // and a negative one makes room in a problem that is only just feasible.
 class Margins {
  public:
-  Margins(Program* program, const Solver::Options& options);
+  Margins(const Program& program, const Solver::Options& options);
 
-  // Whether the iterate satisfies what the user asked for.
-  bool IsFeasible(const Iterate& iterate) const;
-  // Whether it satisfies the shifted constraints.
-  bool IsWithin(const Iterate& iterate) const;
+  const Limits& limits() const { return limits_; }
   bool is_tightened() const { return is_tightened_; }
+  // The user's tolerance, or that of a tightened term if it is less.
+  double LeastTolerance() const;
 
-  // Tightens the inequalities that an optimal iterate does not satisfy beyond
+  // Tightens the inequalities that an optimal point does not satisfy beyond
   // doubt, by as little as rounding and the cost allow. False if none is new.
-  bool TightenForStrictness(const Iterate& iterate,
-                            const Optimality& optimality);
+  bool TightenForStrictness(const SearchedPoint& point, const Verdict& verdict,
+                            const Estimates& estimates);
   // The margins were priced before they took effect, perhaps too low.
-  bool NarrowIfCostly(const Optimality& optimality);
+  bool NarrowIfCostly(const Verdict& verdict, const Estimates& estimates);
   // Tightens those whose rounding error reaches past the tolerance.
-  bool TightenAgainstNoise(const Iterate& iterate);
+  bool TightenAgainstNoise(const SearchedPoint& point,
+                           const Estimates& estimates);
   // For an interior thinner than the margins. False if they are at rounding.
-  bool Narrow();
+  bool Narrow(const Estimates& estimates);
   // The constraints cannot be met with less than this violation.
   void Relax(double violation);
 
  private:
-  void Set(Term* term, double margin);
+  double margin(const Term& term) const { return limits_[term.number].margin; }
+  void Set(const Term& term, double margin);
 
-  std::vector<Term>& terms_;
+  const std::vector<Term>& terms_;
   const Solver::Options& options_;
+  Limits limits_;
   bool is_tightened_ = false;
 };
 

@@ -1,46 +1,32 @@
 #ifndef CERES_SIP_EXCHANGE_STOP_TEST_H_
 #define CERES_SIP_EXCHANGE_STOP_TEST_H_
 
-#include <functional>
-#include <vector>
-
-#include "exchange/survey.h"
-#include "subproblem/local_model.h"
+#include "exchange/lower_level.h"
+#include "nlp/optimality.h"
+#include "subproblem/subproblem_solver.h"
 
 namespace ceres_sip::internal {
 
-// The KKT conditions of the original problem, measured in units of the cost.
-// For plain cuts g(x, t_i) <= 0, multipliers lambda >= 0, the gradient r of
-// their Lagrangian and its Hessian H,
-//
-//   gap = sum |lambda_i g(x, t_i)| + r' H^-1 r / 2.
-//
-// Plain cuts relax the problem, so by weak duality the gap bounds the distance
-// to the optimum if the problem is a convex quadratic one, and estimates it
-// otherwise. The test finds its own multipliers, and trusts no refined model
-// and no solver's verdict.
-struct Optimality {
-  double gap = kInfinity;
-  double allowed = 0.0;
-  std::vector<Cut> active;  // The cuts with a multiplier.
-  // A step to a better point that the subproblem would only creep towards.
-  Vector shortcut;
-  // H could not be factored.
-  bool is_untestable = false;
-
-  bool holds() const { return gap <= allowed; }
+// The optimality of a point of the semi-infinite problem. Plain cuts relax that
+// problem, so their gap is at least the true one. The test trusts no refined
+// model, no extrapolated gradient and no solver's verdict, and it changes
+// nothing.
+struct Verdict : Optimality {
+  Cuts active;  // The cuts on which the test has put a multiplier.
 };
 
-// Returns plain cuts that the program's current point violates.
-using Scout = std::function<std::vector<Cut>()>;
+// The point must be within its limits. The test takes the working set's cuts as
+// plain ones, and the peaks that are near their limits. A point that is lower
+// only for want of cuts is cut off, and the test is repeated. If it
+// `is_persistent`, so is one that only the model takes for lower.
+Verdict TestPoint(const SubproblemSolver& solver, const SearchedPoint& point,
+                  const Cuts& cuts, bool has_stalled, const LowerLevel& scout,
+                  bool is_persistent);
 
-// `cuts` are the plain ones of the working set; the iterate's peaks are added.
-// If the solve has stalled, directions in which H is singular to rounding are
-// judged by trying them. If there is a scout, points that seem better only for
-// want of cuts are cut off, and the test is repeated.
-Optimality TestOptimality(LocalModel* model, const Iterate& iterate,
-                          std::vector<Cut> cuts, bool has_stalled,
-                          const Scout& scout);
+// A cheap look at what that test would find: whether the violations are worth
+// less than the tolerances are.
+bool SeemsOptimal(const SubproblemSolver& solver, const SearchedPoint& point,
+                  const Cuts& active, bool counts_slack);
 
 }  // namespace ceres_sip::internal
 

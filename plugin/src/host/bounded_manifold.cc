@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "linalg/dense.h"
+
 namespace ceres_sip::internal {
 namespace {
 

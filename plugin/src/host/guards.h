@@ -8,10 +8,10 @@
 #include <exception>
 #include <mutex>
 
+#include "base/numerics.h"
 #include "ceres/cost_function.h"
 #include "ceres/loss_function.h"
 #include "ceres/manifold.h"
-#include "numerics/linear_algebra.h"
 
 namespace ceres_sip::internal {
 
@@ -96,17 +96,14 @@ class GuardedManifold final : public ceres::Manifold {
 };
 
 // Ceres aborts on rho' <= 0 with rho'' > 0, and takes the root of rho' < 0.
-// The loss, which may be null, is multiplied by a weight.
 class GuardedLoss final : public ceres::LossFunction {
  public:
-  GuardedLoss(const ceres::LossFunction* loss, double weight,
-              ExceptionSlot* slot)
-      : loss_(loss), weight_(weight), slot_(slot) {}
+  GuardedLoss(const ceres::LossFunction* loss, ExceptionSlot* slot)
+      : loss_(loss), slot_(slot) {}
 
   void Evaluate(double square, double rho[3]) const override {
     const bool is_valid = slot_->Run([&] {
-      (loss_ != nullptr ? loss_ : &trivial_)->Evaluate(square, rho);
-      for (int i = 0; i < 3; ++i) rho[i] *= weight_;
+      loss_->Evaluate(square, rho);
       return rho[1] >= 0.0;
     });
     if (is_valid && rho[1] > 0.0) return;
@@ -116,8 +113,6 @@ class GuardedLoss final : public ceres::LossFunction {
 
  private:
   const ceres::LossFunction* loss_;
-  ceres::TrivialLoss trivial_;
-  double weight_;
   ExceptionSlot* slot_;
 };
 

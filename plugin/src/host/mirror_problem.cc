@@ -30,8 +30,8 @@ ceres::Problem::Options Borrowing(EvaluationNotifier* notifier,
 // after an abort.
 class Relay final : public ceres::IterationCallback {
  public:
-  Relay(StepMonitor* monitor, double weight, ExceptionSlot* exception)
-      : monitor_(monitor), weight_(weight), exception_(exception) {}
+  Relay(Monitor* monitor, ExceptionSlot* exception)
+      : monitor_(monitor), exception_(exception) {}
 
   bool has_converged() const { return num_invalid_ >= kMaxInvalidSteps; }
 
@@ -39,8 +39,8 @@ class Relay final : public ceres::IterationCallback {
       const ceres::IterationSummary& step) override {
     num_invalid_ = step.step_is_valid ? 0 : num_invalid_ + 1;
     const bool goes_on = exception_->Run([&] {
-      if (step.iteration > 0 || monitor_->num_reports() == 0) {
-        monitor_->Report(Unweighted(step));
+      if (step.iteration > 0 || !monitor_->has_reported_start()) {
+        monitor_->ReportStep(step);
       }
       return !monitor_->ShouldStop() && !has_converged();
     });
@@ -49,45 +49,33 @@ class Relay final : public ceres::IterationCallback {
   }
 
  private:
-  ceres::IterationSummary Unweighted(ceres::IterationSummary step) const {
-    for (double* field : {&step.cost, &step.cost_change, &step.gradient_norm,
-                          &step.gradient_max_norm}) {
-      *field /= weight_;
-    }
-    return step;
-  }
-
-  StepMonitor* monitor_;
-  double weight_;
+  Monitor* monitor_;
   ExceptionSlot* exception_;
   int num_invalid_ = 0;
 };
 
 }  // namespace
 
-MirrorProblem::MirrorProblem(const ceres::Problem& host,
-                             const Variables& variables,
-                             const Residuals& residuals,
-                             EvaluationNotifier* notifier, StepMonitor* monitor,
-                             double weight)
+MirrorProblem::MirrorProblem(Host* host, Monitor* monitor)
     : monitor_(monitor),
-      weight_(weight),
-      released_(variables.ambient_size(), false),
-      problem_(Borrowing(notifier, monitor->options())) {
+      released_(host->variables().ambient_size(), false),
+      problem_(Borrowing(host->notifier(), monitor->options().ceres_options)) {
+  const ceres::Solver::Options& options = monitor->options().ceres_options;
+  const Variables& variables = host->variables();
+  const Residuals& residuals = host->residuals();
   for (const VariableBlock& block : variables.blocks()) {
     auto* manifold = const_cast<ceres::Manifold*>(block.manifold);
     if (block.has_bounds) {
       manifold = &manifolds_.emplace_back(&variables, &block, &released_);
     }
-    if (manifold != nullptr && monitor->options().num_threads > 1) {
+    if (manifold != nullptr && options.num_threads > 1) {
       manifold = &guarded_manifolds_.emplace_back(manifold, &exception_);
     }
     problem_.AddParameterBlock(block.values, block.size, manifold);
   }
-  const auto& subset =
-      monitor->options().residual_blocks_for_subset_preconditioner;
+  const auto& subset = options.residual_blocks_for_subset_preconditioner;
   std::vector<ceres::ResidualBlockId> host_ids;
-  if (!subset.empty()) host.GetResidualBlocks(&host_ids);
+  if (!subset.empty()) host->problem()->GetResidualBlocks(&host_ids);
   for (std::size_t i = 0; i < residuals.blocks().size(); ++i) {
     const Residuals::Block& block = residuals.blocks()[i];
     const ceres::ResidualBlockId id =
@@ -109,12 +97,11 @@ ceres::ResidualBlockId MirrorProblem::AddBlock(
     problem_.AddParameterBlock(blocks[i], sizes[i]);
     problem_.SetParameterBlockConstant(blocks[i]);
   }
-  if (monitor_->options().num_threads > 1) {
+  if (monitor_->options().ceres_options.num_threads > 1) {
     function = &guarded_costs_.emplace_back(function, &exception_);
   }
-  if (loss != nullptr || weight_ != 1.0) {
-    loss = &guarded_losses_.try_emplace(loss, loss, weight_, &exception_)
-                .first->second;
+  if (loss != nullptr) {
+    loss = &guarded_losses_.try_emplace(loss, loss, &exception_).first->second;
   }
   return problem_.AddResidualBlock(const_cast<ceres::CostFunction*>(function),
                                    const_cast<ceres::LossFunction*>(loss),
@@ -133,7 +120,7 @@ void MirrorProblem::Add(ceres::CostFunction* function,
 }
 
 MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options) {
-  Relay relay(monitor_, weight_, &exception_);
+  Relay relay(monitor_, &exception_);
   options.callbacks = {&relay};
   if (options.minimizer_type != ceres::TRUST_REGION) {
     // The user's strategy was never checked against the linear solver.
@@ -164,21 +151,17 @@ MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options) {
   return outcome;
 }
 
-std::string CheckGradients(const ceres::Problem& host,
-                           const Variables& variables,
-                           const Residuals& residuals,
-                           EvaluationNotifier* notifier,
-                           const ceres::Solver::Options& options) {
-  if (!options.check_gradients || residuals.blocks().empty()) return "";
-  ceres::Solver::Options once = options;
-  once.callbacks.clear();
-  once.max_num_iterations = 0;
-  once.minimizer_progress_to_stdout = false;
-  const Deadline never(kInfinity);
-  StepMonitor monitor(once, never);
-  return MirrorProblem(host, variables, residuals, notifier, &monitor)
-      .Solve(once)
-      .refusal;
+std::string CheckGradients(Host* host, const Solver::Options& options) {
+  if (!options.ceres_options.check_gradients ||
+      host->residuals().blocks().empty())
+    return "";
+  Solver::Options once;
+  once.ceres_options = options.ceres_options;
+  once.ceres_options.callbacks.clear();
+  once.ceres_options.max_num_iterations = 0;
+  once.ceres_options.minimizer_progress_to_stdout = false;
+  Monitor monitor(once, nullptr);
+  return MirrorProblem(host, &monitor).Solve(once.ceres_options).refusal;
 }
 
 }  // namespace ceres_sip::internal

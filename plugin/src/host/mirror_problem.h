@@ -10,11 +10,10 @@
 
 #include "ceres/problem.h"
 #include "host/bounded_manifold.h"
-#include "host/evaluation_notifier.h"
 #include "host/guards.h"
+#include "host/host.h"
+#include "host/monitor.h"
 #include "host/orderings.h"
-#include "host/residuals.h"
-#include "host/step_monitor.h"
 
 namespace ceres_sip::internal {
 
@@ -29,10 +28,7 @@ class MirrorProblem {
     std::string refusal;
   };
 
-  // Ceres sees the cost multiplied by the weight; callbacks do not.
-  MirrorProblem(const ceres::Problem& host, const Variables& variables,
-                const Residuals& residuals, EvaluationNotifier* notifier,
-                StepMonitor* monitor, double weight = 1.0);
+  MirrorProblem(Host* host, Monitor* monitor);
 
   // The function is borrowed. Blocks other than the variables are constant.
   void Add(ceres::CostFunction* function, const std::vector<double*>& blocks);
@@ -49,8 +45,7 @@ class MirrorProblem {
                                   const ceres::LossFunction* loss,
                                   double* const* blocks, int num_variables);
 
-  StepMonitor* monitor_;
-  double weight_;
+  Monitor* monitor_;
   std::vector<bool> released_;
   ExceptionSlot exception_;
   std::deque<BoundedManifold> manifolds_;
@@ -64,11 +59,7 @@ class MirrorProblem {
 
 // Runs Ceres's check of the user's Jacobians, if the options ask for it.
 // Returns its complaint, or an empty string.
-std::string CheckGradients(const ceres::Problem& host,
-                           const Variables& variables,
-                           const Residuals& residuals,
-                           EvaluationNotifier* notifier,
-                           const ceres::Solver::Options& options);
+std::string CheckGradients(Host* host, const Solver::Options& options);
 
 }  // namespace ceres_sip::internal
 

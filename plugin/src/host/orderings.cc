@@ -26,7 +26,10 @@ Ordering AdaptEliminationOrdering(const Ordering& ordering,
   // With one group Ceres chooses for itself.
   if (!ordering || ordering->NumGroups() < 2) return nullptr;
   Ordering copy = Restrict(ordering, problem);
-  if (copy->NumGroups() < 2) return nullptr;
+  // A first group that is all constant says nothing of the others.
+  if (copy->NumGroups() < 2 ||
+      copy->MinNonZeroGroup() != ordering->MinNonZeroGroup())
+    return nullptr;
   const auto& groups = copy->group_to_elements();
   const int first = groups.begin()->first;
   const int second = std::next(groups.begin())->first;

@@ -11,32 +11,14 @@
 namespace ceres_sip::internal {
 namespace {
 
-// A cost function and its list of sizes lie anywhere on the heap, and waiting
-// for them can take longer than evaluating it. This many blocks hide the wait.
-constexpr std::size_t kLookAhead = 4;
-// Fewer blocks than this stay in the cache.
-constexpr std::size_t kMinUncached = 2000;
-
-void Prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  __builtin_prefetch(address);
-#endif
-}
-
-// Calls visit(block) until it returns false.
-template <typename Visit>
-bool AllOf(const std::vector<Residuals::Block>& blocks, Visit visit) {
-  const std::size_t size = blocks.size();
-  const std::size_t num_prefetched =
-      size < kMinUncached ? 0 : size - 2 * kLookAhead;
-  for (std::size_t i = 0; i < size; ++i) {
-    if (i < num_prefetched) {
-      Prefetch(blocks[i + 2 * kLookAhead].function);
-      Prefetch(blocks[i + kLookAhead].function->parameter_block_sizes().data());
-    }
-    if (!visit(blocks[i])) return false;
-  }
-  return true;
+// Along r the curvature is rho' + 2 rho'' |r|^2. This is its ratio to rho'.
+double RadialFactor(const Residuals::Evaluation& evaluation) {
+  // Beyond a loss's knee it is 0 or negative. This much keeps H definite.
+  constexpr double kMinFactor = 1e-3;
+  const double* rho = evaluation.rho;
+  const double factor =
+      1.0 + 2 * rho[2] * evaluation.residuals.squaredNorm() / rho[1];
+  return std::isfinite(factor) ? std::max(factor, kMinFactor) : 1.0;
 }
 
 // Evaluates the function and the loss. What the function forgets is NaN.
@@ -96,6 +78,7 @@ void Residuals::Read(const ceres::Problem& host, Variables* variables) {
       ++block.num_variables;
       block.num_columns += size;
     }
+    has_losses_ |= block.loss != nullptr;
     blocks_.push_back(block);
   }
 }
@@ -136,56 +119,37 @@ bool Residuals::Evaluate(const Block& block, Evaluation* result) const {
   return Differentiate(block, result) && result->jacobian.allFinite();
 }
 
-bool Residuals::Cost(double* cost) const {
+std::optional<double> Residuals::Cost(bool of_fixed_blocks) const {
   Evaluation evaluation;
   double sum = 0.0;
-  const bool is_defined = AllOf(blocks_, [&](const Block& block) {
-    // The commonest small block needs no buffer, and its faults show in the
-    // sum.
-    if (block.loss == nullptr && block.function->num_residuals() == 1) {
-      double residual = kNaN;
-      const bool is_evaluated =
-          block.function->Evaluate(parameters(block), &residual, nullptr);
-      sum += residual * residual;
-      return is_evaluated;
-    }
-    if (!Call(block, parameters(block), nullptr, &evaluation)) return false;
+  for (const Block& block : blocks_) {
+    if ((block.num_variables == 0) != of_fixed_blocks) continue;
+    if (!Call(block, parameters(block), nullptr, &evaluation))
+      return std::nullopt;
     sum += evaluation.rho[0];
-    return true;
-  });
-  *cost = sum / 2;
-  return is_defined && std::isfinite(sum);
+  }
+  return std::isfinite(sum) ? std::optional(sum / 2) : std::nullopt;
 }
 
-bool Residuals::CountLossCurvature(bool counts) {
-  return std::exchange(counts_loss_curvature_, counts) != counts &&
-         std::any_of(blocks_.begin(), blocks_.end(),
-                     [](const Block& block) { return block.loss != nullptr; });
-}
-
-// Along r the curvature is rho' + 2 rho'' |r|^2.
-double Residuals::RadialFactor(const Evaluation& evaluation) const {
-  // Beyond a loss's knee it is 0 or negative. This much keeps H definite.
-  constexpr double kMinFactor = 1e-3;
-  if (!counts_loss_curvature_) return 1.0;
+double Residuals::LackingRadialCurvature(const Evaluation& evaluation) {
   const double* rho = evaluation.rho;
-  const double factor =
-      1.0 + 2 * rho[2] * evaluation.residuals.squaredNorm() / rho[1];
-  return std::isfinite(factor) ? std::max(factor, kMinFactor) : 1.0;
+  const double square = evaluation.residuals.squaredNorm();
+  if (rho[2] >= 0.0 || square == 0.0) return 0.0;
+  const double lacking =
+      2 * rho[2] - rho[1] * (RadialFactor(evaluation) - 1.0) / square;
+  return lacking < kRounding * rho[2] ? lacking : 0.0;
 }
 
-bool Residuals::Linearize(const Variables& variables, const Sink& sink,
+bool Residuals::Linearize(const Variables& variables,
+                          bool counts_loss_curvature, const Sink& sink,
                           double* cost, Vector* gradient) const {
   Evaluation evaluation;
   RowMatrix& jacobian = evaluation.jacobian;
   *cost = 0.0;
-  const bool is_defined = AllOf(blocks_, [&](const Block& block) {
-    if (!(block.num_variables > 0
-              ? Differentiate(block, &evaluation)
-              : Call(block, parameters(block), nullptr, &evaluation)))
-      return false;
+  for (const Block& block : blocks_) {
+    if (block.num_variables == 0) continue;
+    if (!Differentiate(block, &evaluation)) return false;
     *cost += evaluation.rho[0] / 2;
-    if (block.num_variables == 0) return true;
     const Support blocks = support(block);
     if (variables.HasManifold(blocks)) {
       jacobian = variables.ToTangent(blocks, jacobian);
@@ -199,7 +163,8 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
     }
     if (block.loss != nullptr) {
       // sqrt(rho') (I - (1 - sqrt(factor)) r r' / |r|^2) J, after Triggs et al.
-      if (const double factor = RadialFactor(evaluation); factor != 1.0) {
+      if (const double factor = RadialFactor(evaluation);
+          counts_loss_curvature && factor != 1.0) {
         const Vector& r = evaluation.residuals;
         const double share = (1.0 - std::sqrt(factor)) / r.squaredNorm();
         for (auto column : jacobian.colwise())
@@ -208,10 +173,9 @@ bool Residuals::Linearize(const Variables& variables, const Sink& sink,
       jacobian *= std::sqrt(evaluation.rho[1]);
     }
     sink(blocks, jacobian);
-    return true;
-  });
+  }
   // An entry of a Jacobian that is not finite shows here, even with weight 0.
-  return is_defined && gradient->allFinite();
+  return gradient->allFinite();
 }
 
 }  // namespace ceres_sip::internal

@@ -2,6 +2,7 @@
 #define CERES_SIP_HOST_RESIDUALS_H_
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "host/variables.h"
@@ -45,23 +46,24 @@ class Residuals {
     return parameters_.data() + block.first_parameter;
   }
 
-  // Gauss-Newton's rho' J'J suits far points, but gives an outlier a curvature
-  // along its residual that it does not have. If asked, Linearize corrects
-  // that. False if this call changes nothing.
-  bool CountLossCurvature(bool counts);
-  // The factor that it applies to that curvature.
-  double RadialFactor(const Evaluation& evaluation) const;
+  bool has_variables() const { return !variables_.empty(); }
+  bool has_losses() const { return has_losses_; }
 
   // These fail where a cost function does, or yields what is not finite.
 
   bool Evaluate(const Block& block, Evaluation* result) const;
-  bool Cost(double* cost) const;
+  // Of the blocks that have variables, or else of those that have none.
+  std::optional<double> Cost(bool of_fixed_blocks = false) const;
 
   // Hands sqrt(rho') J of each block, in tangent coordinates, to the sink, and
-  // adds the gradient of the cost to `gradient`.
+  // adds the gradient of the cost to `gradient`. Gauss-Newton's rho' J'J suits
+  // far points, but gives an outlier a curvature along its residual that it
+  // does not have. If asked, that is corrected, as far as it stays convex.
   using Sink = std::function<void(Support, const RowMatrix&)>;
-  bool Linearize(const Variables& variables, const Sink& sink, double* cost,
-                 Vector* gradient) const;
+  bool Linearize(const Variables& variables, bool counts_loss_curvature,
+                 const Sink& sink, double* cost, Vector* gradient) const;
+  // The multiple of (J'r) (J'r)' that the corrected matrix still lacks.
+  static double LackingRadialCurvature(const Evaluation& evaluation);
 
  private:
   // As Evaluate, but the Jacobian may not be finite.
@@ -71,7 +73,7 @@ class Residuals {
   std::vector<double*> parameters_;
   std::vector<char> is_variable_;  // By position in parameters_.
   std::vector<int> variables_;
-  bool counts_loss_curvature_ = false;
+  bool has_losses_ = false;
 };
 
 }  // namespace ceres_sip::internal

@@ -14,9 +14,6 @@ namespace {
 // gains a factor of about the step's length.
 constexpr int kMaxBoundCorrections = 60;
 
-// Any point on the way will do, so the projection need not converge.
-constexpr int kNumProjectionSteps = 2;
-
 // Ceres reports a missing bound as the largest double.
 double InfiniteIfMissing(double bound) {
   return std::abs(bound) >= std::numeric_limits<double>::max()
@@ -91,24 +88,18 @@ void Variables::MakeNonnegative(int block) {
 }
 
 Vector Variables::Get() const {
-  Vector x;
-  Get(&x);
+  Vector x(ambient_size());
+  for (const VariableBlock& block : blocks_) {
+    std::copy_n(block.values, block.size, &x[block.ambient_offset]);
+  }
   return x;
 }
 
-void Variables::Get(Vector* x) const {
-  x->resize(ambient_size());
-  for (const VariableBlock& block : blocks_) {
-    std::copy_n(block.values, block.size, &(*x)[block.ambient_offset]);
-  }
-}
-
-bool Variables::IsAt(const Vector& x, int num_ignored) const {
-  return std::all_of(
-      blocks_.begin(), blocks_.end() - num_ignored, [&](const auto& block) {
-        return std::equal(block.values, block.values + block.size,
-                          &x[block.ambient_offset]);
-      });
+bool Variables::IsAt(const Vector& x) const {
+  return std::all_of(blocks_.begin(), blocks_.end(), [&](const auto& block) {
+    return std::equal(block.values, block.values + block.size,
+                      &x[block.ambient_offset]);
+  });
 }
 
 void Variables::Set(const Vector& x) const {
@@ -188,26 +179,10 @@ bool Variables::MoveInside(Vector* x) const {
   });
 }
 
-// Manifold::Minus aborts for a LocalParameterization, so the point on the chord
-// is projected onto each manifold by Gauss-Newton steps.
-Vector Variables::Between(const Vector& a, const Vector& b,
-                          double fraction) const {
-  Vector x = (a + fraction * (b - a)).cwiseMax(lower()).cwiseMin(upper());
-  for (const VariableBlock& block : blocks_) {
-    if (block.manifold == nullptr) continue;
-    auto target = x.segment(block.ambient_offset, block.size);
-    Vector point = a.segment(block.ambient_offset, block.size);
-    Vector next(block.size);
-    RowMatrix jacobian(block.size, block.tangent_size);
-    for (int i = 0; i < kNumProjectionSteps; ++i) {
-      if (!block.manifold->PlusJacobian(point.data(), jacobian.data())) break;
-      const Vector step = LeftInverse(jacobian) * (target - point);
-      if (!Plus(block, point.data(), step.data(), next.data())) break;
-      point = next;
-    }
-    target = point;
-  }
-  return x;
+void Variables::ListTangents(Support support, std::vector<int>* columns) const {
+  columns->resize(TangentSize(support));
+  ForEachColumn(support,
+                [&](int local, int global) { (*columns)[local] = global; });
 }
 
 int Variables::TangentSize(Support support) const {
@@ -241,23 +216,6 @@ RowMatrix Variables::ToTangent(Support support,
     to += block.tangent_size;
   }
   return tangent;
-}
-
-RowMatrix Variables::ToAmbient(Support support,
-                               const RowMatrix& tangent) const {
-  RowMatrix ambient(tangent.rows(), 0);
-  int from = 0;
-  for (const int number : support) {
-    const VariableBlock& block = blocks_[number];
-    RowMatrix part = tangent.middleCols(from, block.tangent_size);
-    if (block.manifold != nullptr) {
-      part = part.lazyProduct(LeftInverse(PlusJacobian(block))).eval();
-    }
-    ambient.conservativeResize(Eigen::NoChange, ambient.cols() + block.size);
-    ambient.rightCols(block.size) = part;
-    from += block.tangent_size;
-  }
-  return ambient;
 }
 
 }  // namespace ceres_sip::internal

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "numerics/linear_algebra.h"
+#include "base/numerics.h"
 
 namespace ceres {
 class Manifold;
@@ -68,9 +68,7 @@ class Variables {
   }
 
   Vector Get() const;
-  void Get(Vector* x) const;
-  // The last `num_ignored` blocks may differ.
-  bool IsAt(const Vector& x, int num_ignored = 0) const;
+  bool IsAt(const Vector& x) const;
   void Set(const Vector& x) const;
   // Evaluates the manifolds' Jacobians at the current point, for use below.
   bool UpdatePlusJacobians();
@@ -83,9 +81,6 @@ class Variables {
   // Brings x within the bounds, along the manifolds. False if that fails.
   bool MoveInside(Vector* x) const;
 
-  // A point about `fraction` of the way from a to b, on the manifolds.
-  Vector Between(const Vector& a, const Vector& b, double fraction) const;
-
   // d Plus / d step, of a block with a manifold.
   Eigen::Map<const RowMatrix> PlusJacobian(const VariableBlock& block) const {
     return {&plus_jacobians_[block.jacobian_offset], block.size,
@@ -95,11 +90,10 @@ class Variables {
   // A local vector or matrix has the entries of a support's blocks in a row.
 
   int TangentSize(Support support) const;
+  void ListTangents(Support support, std::vector<int>* columns) const;
   bool HasManifold(Support support) const;
   // Derivatives, one function a row, from ambient to tangent coordinates.
   RowMatrix ToTangent(Support support, const RowMatrix& ambient) const;
-  // A right inverse of ToTangent.
-  RowMatrix ToAmbient(Support support, const RowMatrix& tangent) const;
 
   // Calls visit(local position, global position) for each tangent coordinate.
   template <typename Visit>

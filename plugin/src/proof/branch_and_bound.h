@@ -8,7 +8,7 @@
 
 #include "Eigen/Core"
 #include "ceres_sip/constraint_function.h"
-#include "search/shape.h"
+#include "geometry/shape.h"
 
 namespace ceres_sip::internal {
 

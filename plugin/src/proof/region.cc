@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "search/shape.h"
+#include "geometry/shape.h"
 
 namespace ceres_sip::internal::proof {
 namespace {

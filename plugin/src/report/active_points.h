@@ -1,19 +1,16 @@
 #ifndef CERES_SIP_REPORT_ACTIVE_POINTS_H_
 #define CERES_SIP_REPORT_ACTIVE_POINTS_H_
 
-#include <vector>
-
-#include "model/cut.h"
-#include "model/program.h"
+#include "exchange/ending.h"
 
 namespace ceres_sip::internal {
 
-// One cut for each place where the active cuts, which are in the order of their
-// terms, bind at the current point, ordered by term, component and t. Cuts on
+// One cut for each place where the user's blocks bind at an outcome's point,
+// where the host must be. They are ordered by term, component and t. Cuts on
 // one peak are merged at their centre of force, and those whose multiplier is
 // noise are left out.
-std::vector<Cut> DistinctPoints(const Program& program,
-                                const std::vector<Cut>& active);
+Cuts DistinctPoints(const Program& program, const Outcome& outcome,
+                    double feasibility_tolerance);
 
 }  // namespace ceres_sip::internal
 

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "model/problem_impl.h"
+#include "base/format.h"
+#include "problem/problem_impl.h"
 #include "report/active_points.h"
-#include "report/format.h"
+#include "report/messages.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -26,6 +27,7 @@ void SummarizeBlocks(const Program& program, const Outcome& outcome,
   std::string first_doubt;
   for (std::size_t i = 0; i < program.constraints().size(); ++i) {
     const Term& term = program.constraints()[i];
+    if (term.block == nullptr) continue;
     if (term.piece == 0) {
       BlockFinding& block = findings->blocks.emplace_back();
       block.block = term.block->id;
@@ -34,10 +36,10 @@ void SummarizeBlocks(const Program& program, const Outcome& outcome,
       block.proved_bound = -kInfinity;
     }
     BlockFinding& block = findings->blocks.back();
-    if (outcome.iterate.is_defined() &&
-        !(outcome.iterate.Worst(i) <= block.worst_value)) {
-      block.worst_value = outcome.iterate.Worst(i);
-      block.worst_t = ToCoordinates(outcome.iterate.results[i].peaks.front().t);
+    if (outcome.point.is_defined() &&
+        !(outcome.point.Worst(term) <= block.worst_value)) {
+      block.worst_value = outcome.point.Worst(term);
+      block.worst_t = ToCoordinates(outcome.point.peaks(term).front().t);
     }
     const Proof* proof = i < outcome.proofs.size() && outcome.proofs[i]
                              ? &*outcome.proofs[i]
@@ -62,37 +64,32 @@ void SummarizeBlocks(const Program& program, const Outcome& outcome,
 
 }  // namespace
 
-void Summarize(const Program& program, const Outcome& outcome,
-               Solver::Summary* summary, Findings* findings) {
-  summary->termination_type = outcome.type;
-  summary->message = outcome.message;
-  summary->is_feasible = outcome.is_feasible;
-  summary->optimality_gap = outcome.gap;
+Cuts Summarize(const Program& program, const Outcome& outcome,
+               const Solver::Options& options, Solver::Summary* summary,
+               Findings* findings) {
+  const SearchedPoint& point = outcome.point;
+  Cuts points =
+      point.is_defined()
+          ? DistinctPoints(program, outcome, options.feasibility_tolerance)
+          : Cuts();
+  summary->termination_type = TerminationOf(outcome);
+  summary->message = Describe(outcome, points, options);
+  summary->is_feasible = point.is_feasible && point.is_defined() &&
+                         point.status == SearchStatus::kComplete;
+  summary->optimality_gap = outcome.verdict.gap;
+  summary->max_violation = point.is_defined() ? point.violation : kInfinity;
+  if (point.is_defined())
+    summary->final_cost = point.cost + program.host().fixed_cost();
   SummarizeBlocks(program, outcome, summary, findings);
-  if (!outcome.iterate.is_defined()) {
-    summary->max_violation = kInfinity;
-    return;
-  }
-  summary->final_cost = outcome.iterate.cost;
-  summary->max_violation = outcome.iterate.violation;
-
-  for (const Term& term : program.constraints()) {
-    term.block->last_active_points.clear();
-    term.block->was_solved = true;
-  }
-  const std::vector<Cut> points = DistinctPoints(program, outcome.active);
   findings->active_points.reserve(points.size());
   for (const Cut& cut : points) {
     const Term& term = *cut.term;
-    PointFinding point{term.block->id, term.piece, cut.channel.component,
-                       ToCoordinates(cut.t), cut.multiplier};
-    if (term.is_equality) point.multiplier *= cut.channel.sign;
-    findings->active_points.push_back(point);
-    // The multipliers of a conflict belong to another problem.
-    if (outcome.type == INFEASIBLE || outcome.type == UNBOUNDED) continue;
-    point.multiplier = cut.multiplier * cut.channel.sign;
-    term.block->last_active_points.push_back(std::move(point));
+    findings->active_points.push_back(
+        {term.block->id, term.piece, cut.channel.component,
+         ToCoordinates(cut.t),
+         (term.is_equality ? cut.channel.sign : 1.0) * cut.multiplier});
   }
+  return points;
 }
 
 }  // namespace ceres_sip::internal

@@ -5,8 +5,8 @@
 #include <map>
 #include <sstream>
 
+#include "base/format.h"
 #include "ceres_sip/solver.h"
-#include "report/format.h"
 
 namespace ceres_sip {
 namespace {

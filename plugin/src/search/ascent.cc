@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "linalg/dense.h"
+
 namespace ceres_sip::internal {
 namespace {
 

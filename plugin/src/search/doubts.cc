@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstdint>
 
-#include "numerics/kernels.h"
-#include "numerics/linear_algebra.h"
+#include "base/scans.h"
+#include "linalg/dense.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -40,10 +40,10 @@ inline double ErrorAt(double m, const double* s, double left, double right) {
 
 // Writes the second divided difference and the error on each interval between
 // `count` samples.
-CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
-                                     int count, double* __restrict second,
-                                     double* __restrict fourth,
-                                     double* __restrict errors) {
+CERES_SIP_VECTORIZED void EstimateErrors(const double* s, const double* g,
+                                         int count, double* __restrict second,
+                                         double* __restrict fourth,
+                                         double* __restrict errors) {
   for (int i = 0; i < count - 2; ++i) second[i] = DivideTwice(s + i, g + i, 1);
   second[count - 2] = second[count - 3];
   for (int i = 0; i < count - 4; ++i)
@@ -60,8 +60,8 @@ CERES_SIP_KERNEL void EstimateErrors(const double* s, const double* g,
   }
 }
 
-CERES_SIP_EXACT_KERNEL bool IsAnyAbove(const double* values, int count,
-                                       double limit) {
+CERES_SIP_VECTORIZED bool IsAnyAbove(const double* values, int count,
+                                     double limit) {
   std::int64_t num_above = 0;
   for (int i = 0; i < count; ++i) num_above += values[i] > limit ? 1 : 0;
   return num_above > 0;
@@ -74,11 +74,11 @@ constexpr double kMayCross = 2;
 
 // Writes the doubt of `count` intervals, and returns whether there is any. Few
 // have one, so this has no branches.
-CERES_SIP_EXACT_KERNEL bool ScreenIntervals(const double* s, const double* g,
-                                            const double* second,
-                                            const double* errors, int count,
-                                            Screen screen,
-                                            double* __restrict doubts) {
+CERES_SIP_VECTORIZED bool ScreenIntervals(const double* s, const double* g,
+                                          const double* second,
+                                          const double* errors, int count,
+                                          Screen screen,
+                                          double* __restrict doubts) {
   const double mirror = screen.is_two_sided ? -1.0 : 1.0;
   std::int64_t num_doubts = 0;
   for (int i = 0; i < count; ++i) {

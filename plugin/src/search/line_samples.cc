@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <functional>
 
-#include "numerics/kernels.h"
+#include "base/scans.h"
 #include "search/doubts.h"
 
 namespace ceres_sip::internal {
@@ -31,8 +31,8 @@ constexpr int kSuspectGrowth = 4;
 
 // Past the whole stretches from i on in which the values, times the sign, rise
 // at every step, or else at none.
-CERES_SIP_EXACT_KERNEL int SkipSlope(const double* values, int i, int count,
-                                     double sign, bool rises) {
+CERES_SIP_VECTORIZED int SkipSlope(const double* values, int i, int count,
+                                   double sign, bool rises) {
   constexpr int kLength = 16;  // A few packs outweigh the cost of summing one.
   for (; i + kLength <= count; i += kLength) {
     std::int64_t num_rises = 0;
@@ -45,7 +45,7 @@ CERES_SIP_EXACT_KERNEL int SkipSlope(const double* values, int i, int count,
   return i;
 }
 
-CERES_SIP_EXACT_KERNEL void SpreadJitter(int count, double* positions) {
+CERES_SIP_VECTORIZED void SpreadJitter(int count, double* positions) {
   const double spacing = 2.0 / (count - 1);
   for (int i = 0; i < count; ++i) {
     positions[i] = -1.0 + spacing * (i + kJitter * positions[i]);

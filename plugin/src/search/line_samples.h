@@ -1,7 +1,7 @@
 #ifndef CERES_SIP_SEARCH_LINE_SAMPLES_H_
 #define CERES_SIP_SEARCH_LINE_SAMPLES_H_
 
-#include "numerics/random.h"
+#include "base/random.h"
 #include "search/slice.h"
 
 namespace ceres_sip::internal {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <mutex>
 
-#include "numerics/kernels.h"
-#include "numerics/parallel_for.h"
+#include "base/parallel_for.h"
+#include "base/scans.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -105,7 +105,7 @@ void Slice::Sample(const double* points, int count, double* values) {
     std::mutex mutex;
     ParallelFor(count, request_.num_threads, [&](int begin, int end) {
       TermEvaluator own(evaluator_->variables(), evaluator_->total());
-      own.Bind(term());
+      own.Bind(term(), evaluator_->magnitude());
       int where = 0;
       const SearchStatus outcome =
           Evaluate(&own, points, begin, end, values, &where);
@@ -161,14 +161,16 @@ void Slice::MeasureNoise(const Point& y) {
 }
 
 double Slice::Tolerance() const {
-  return term().has_level() ? std::max(term().tolerance,
+  return term().has_level() ? std::max(request_.tolerance,
                                        request_.relative_tolerance * highest_)
-                            : term().tolerance;
+                            : request_.tolerance;
 }
 
 double Slice::Negligible() const {
-  return std::max(kNegligibleShare * Tolerance(),
-                  kNoiseGain * std::max(term().noise(), noise_));
+  return std::max(
+      kNegligibleShare * Tolerance(),
+      kNoiseGain *
+          std::max(term().rounding() * evaluator_->magnitude(), noise_));
 }
 
 double Slice::Precision(double height) const {
@@ -179,8 +181,9 @@ double Slice::Precision(double height) const {
   const double error = excess > 0.0 || request_.is_thorough
                            ? kReportedPeakError
                            : kHarmlessPeakError;
-  return std::max({kPrecisionShare * tolerance, error * std::abs(excess),
-                   kEpsilon * std::max(term().magnitude, std::abs(height))});
+  return std::max(
+      {kPrecisionShare * tolerance, error * std::abs(excess),
+       kEpsilon * std::max(evaluator_->magnitude(), std::abs(height))});
 }
 
 }  // namespace ceres_sip::internal

@@ -3,8 +3,9 @@
 
 #include <vector>
 
-#include "model/term_evaluator.h"
-#include "numerics/deadline.h"
+#include "base/deadline.h"
+#include "base/small_vector.h"
+#include "problem/term_evaluator.h"
 
 namespace ceres_sip::internal {
 
@@ -24,6 +25,8 @@ void KeepHighest(int count, std::vector<Peak>* peaks);
 struct SearchRequest {
   // Values above this matter. Those below are located with less care.
   double threshold = 0.0;
+  // The accepted excess over it.
+  double tolerance = 0.0;
   // The accepted relative error of the cost, and so of a level.
   double relative_tolerance = 0.0;
   // A search that may end the solve: it leaves no doubt unexamined.
@@ -60,8 +63,8 @@ class Slice {
   double Value(const double* y, Channel channel);
   Point Slope(const Point& y, Channel channel);
 
-  // Learns the rounding error of g near y, which the term may not know yet. A
-  // thorough search accepts only what the term knows.
+  // Learns the rounding error of g near y, which may not be known yet. A
+  // thorough search accepts only what the evaluator was told.
   void MeasureNoise(const Point& y);
 
   // The largest |g| and the largest channel value among the samples.
@@ -88,6 +91,7 @@ class Slice {
   double range_ = 0.0;
   double highest_ = -kInfinity;
   int num_unclocked_ = 0;
+  static constexpr int kFewValues = 8;  // Most functions have no more outputs.
   SmallVector<double, kFewValues> scratch_;
 };
 

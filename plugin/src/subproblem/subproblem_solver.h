@@ -1,60 +1,78 @@
 #ifndef CERES_SIP_SUBPROBLEM_SUBPROBLEM_SOLVER_H_
 #define CERES_SIP_SUBPROBLEM_SUBPROBLEM_SOLVER_H_
 
-#include <memory>
 #include <string>
-#include <vector>
 
-#include "host/step_monitor.h"
-#include "subproblem/local_model.h"
+#include "host/monitor.h"
+#include "nlp/sqp.h"
+#include "subproblem/cut_problem.h"
 
 namespace ceres_sip::internal {
 
-// Solves the program with finitely many cuts for its constraints.
-class SubproblemSolver {
- public:
-  enum Status {
-    kSolved,
-    kUnfinished,    // It stalled or used up its steps.
-    kInconsistent,  // No step seems to satisfy the cuts.
-    kRanAway,       // It went as far as the radius allows.
-    kInterrupted,   // By the monitor.
-    kRefused,       // It cannot start; the message says why.
-  };
-  struct Result {
-    Status status = kUnfinished;
-    std::string message;
-  };
-
-  // A subproblem may leave a gap of this share of the allowed one.
-  static constexpr double kGapShare = 0.02;
-  struct Limits {
-    // How far it may go for the sake of the cost, as LocalModel::Reach has it.
-    // The cuts describe the constraints only so far, and may not bound the
-    // cost.
-    double radius = kInfinity;
-    // It may stop once it has reduced its first gap and violation to these
-    // shares.
-    double gap_slack = 0.0;
-    double violation_slack = 0.0;
-  };
-
-  virtual ~SubproblemSolver() = default;
-
-  // Starts from the program's current point and the cuts' multipliers, and
-  // updates both.
-  virtual Result Solve(std::vector<Cut>* cuts, const Limits& limits) = 0;
+// The solution of one round's finite problem.
+struct SubproblemResult {
+  NlpResult::Status status = NlpResult::kUnfinished;
+  Vector x;
+  double distance = 0.0;     // From the start, in units.
+  std::string refusal = {};  // Why Ceres would not start, if so.
 };
 
-std::unique_ptr<SubproblemSolver> MakeSqp(LocalModel* model,
-                                          StepMonitor* monitor);
-std::unique_ptr<SubproblemSolver> MakeAugmentedLagrangian(LocalModel* model,
-                                                          StepMonitor* monitor);
+// Solves the finite problems of one program, one after another, and keeps what
+// one solve learns for the next.
+class SubproblemSolver {
+ public:
+  SubproblemSolver(const Program& program, const Limits& limits,
+                   SubproblemSolverType type, Monitor* monitor);
 
-using SubproblemSolverFactory = decltype(&MakeSqp);
+  // What is in use, with AUTOMATIC resolved.
+  SubproblemSolverType type() const;
+  const Program& program() const { return program_; }
+  const Limits& limits() const { return limits_; }
+  const Context& context() const { return context_; }
+  const Estimates& estimates() const { return estimates_; }
+  Estimates* mutable_estimates() { return &estimates_; }
+  const Vector& bound_multipliers() const { return bound_multipliers_; }
 
-inline constexpr char kUndefinedDerivatives[] =
-    "The cost or a constraint has no finite derivatives at the current point.";
+  // Finds the units and the affine terms at x, once. The cuts should show how
+  // large each term is. False if they have no derivatives there.
+  bool is_calibrated() const { return is_calibrated_; }
+  bool Calibrate(const Vector& x, double first_cost, Cuts* cuts);
+  // As far as has been seen: the cost is linear; all functions are affine,
+  // though the residuals are squared.
+  bool IsCostLinear() const;
+  bool IsAffine() const;
+
+  // From x and the cuts' multipliers, which it sets to the solution's.
+  SubproblemResult Solve(const Vector& x, Cuts* cuts, NlpOptions options);
+  // By ceres::Solve with the user's options, and no constraint but the bounds.
+  SubproblemResult SolveUnconstrained(const Vector& x);
+
+  // After a stop test that the last solve's models were too coarse for.
+  void UseNewtonModel() {
+    control_.num_inexact_steps = nlp_tuning::kMaxInexactSteps;
+    estimates_.residuals = nullptr;
+  }
+  void UseLeastDamping() { control_.damping = 0.0; }
+  // False if it is in use already, or cannot be afforded.
+  bool UseDenseAlgebra();
+  // After a move that no subproblem has made.
+  // Each time the first steps are shorter, and heed the rows more.
+  void Restart();
+
+ private:
+  bool ReportStep(const NlpOptions::Report& report);
+
+  const Program& program_;
+  const Limits& limits_;
+  Monitor& monitor_;
+  bool uses_ceres_;
+  Context context_;
+  Estimates estimates_;
+  bool is_calibrated_ = false;
+  StepControl first_control_;
+  StepControl control_;
+  Vector bound_multipliers_;
+};
 
 }  // namespace ceres_sip::internal
 

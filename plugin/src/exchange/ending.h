@@ -1,0 +1,50 @@
+#ifndef CERES_SIP_EXCHANGE_ENDING_H_
+#define CERES_SIP_EXCHANGE_ENDING_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "exchange/stop_test.h"
+#include "proof/branch_and_bound.h"
+
+namespace ceres_sip::internal {
+
+// Why a loop or a solve has ended.
+enum class Ending {
+  kOptimal,
+  kNoInterior,    // Optimal within the tolerance, but strictness cannot be had.
+  kSufficient,    // A restoration has reached its goal.
+  kInconsistent,  // The cuts conflict, so feasibility has to be restored.
+  kInfeasible,
+  kNoFeasiblePoint,  // None was found, and none was ruled out.
+  kDegenerate,       // Feasibility is lost again and again.
+  kUnbounded,
+  kStalled,
+  kUnresolved,  // The search has run out of samples.
+  kSmallLipschitzConstant,
+  kGridTooLarge,
+  kTimeLimit,
+  kIterationLimit,
+  kUserSuccess,
+  kUserFailure,
+  kUndefinedStart,
+  kRefusedAtStart,  // By Ceres, or for a defect of the parameters.
+  kRefused,
+};
+
+// All that is known of the point at which a solve has ended.
+struct Outcome {
+  Ending ending = Ending::kRefusedAtStart;
+  SearchedPoint point;
+  Verdict verdict;  // Its active cuts are the subproblem's if the test failed.
+  Estimates estimates;
+  std::vector<std::optional<Proof>> proofs;  // By term, or none.
+
+  std::string refusal;
+  double lipschitz_constant = 0.0;  // A better one.
+};
+
+}  // namespace ceres_sip::internal
+
+#endif  // CERES_SIP_EXCHANGE_ENDING_H_

@@ -1,0 +1,56 @@
+#ifndef CERES_SIP_EXCHANGE_PEAK_FOLLOWER_H_
+#define CERES_SIP_EXCHANGE_PEAK_FOLLOWER_H_
+
+#include <vector>
+
+#include "exchange/searched_point.h"
+#include "subproblem/cut_evaluator.h"
+
+namespace ceres_sip::internal {
+
+// The adaptive rule's exchange step for one term at a time, at the host's
+// point.
+class PeakFollower {
+ public:
+  PeakFollower(const Program& program, const Estimates& estimates,
+               bool may_drop, bool is_cost_linear)
+      : estimates_(estimates),
+        evaluator_(program, estimates),
+        may_drop_(may_drop),
+        is_cost_linear_(is_cost_linear) {}
+
+  // Appends the term's next cuts. Each peak less than `depth` times g's range
+  // below its limit gets a model, and the multipliers of the old cuts nearest
+  // to it.
+  void Follow(const Term& term, const SearchedPoint& point, double depth,
+              Cuts* old, Cuts* next);
+
+ private:
+  // A peak's new cut, and the load of the old ones that are nearest to it.
+  struct Site {
+    Site(const Term& term, const Peak& peak);
+    void Load(const Point& at, double multiplier);
+
+    Cut cut;
+    Point y;
+    double width;
+    double load = 0.0;           // The sum of their multipliers,
+    Point moment;                // and of their moments about y.
+    bool is_surrounded = false;  // They lie on opposite sides of y.
+  };
+
+  Site* Retire(Cut* cut);
+  void PlaceModel(Site* site);
+  bool HandOver(Cut* cut, Site* site) const;
+
+  const Estimates& estimates_;
+  CutEvaluator evaluator_;
+  bool may_drop_;
+  bool is_cost_linear_;
+  std::vector<Site> sites_;
+  std::vector<Site*> nearest_;  // By old cut.
+};
+
+}  // namespace ceres_sip::internal
+
+#endif  // CERES_SIP_EXCHANGE_PEAK_FOLLOWER_H_

@@ -1,0 +1,49 @@
+#ifndef CERES_SIP_HOST_MONITOR_H_
+#define CERES_SIP_HOST_MONITOR_H_
+
+#include <vector>
+
+#include "base/deadline.h"
+#include "ceres/iteration_callback.h"
+#include "ceres_sip/solver.h"
+
+namespace ceres_sip::internal {
+
+// Tells the user of a solve's progress: it records the rounds, prints them, and
+// calls the callbacks. It remembers a request to stop.
+class Monitor {
+ public:
+  // The summary may be null if no round will be reported.
+  Monitor(const Solver::Options& options, Solver::Summary* summary);
+
+  const Solver::Options& options() const { return options_; }
+  const Deadline& deadline() const { return deadline_; }
+  Solver::Summary& summary() { return *summary_; }
+
+  // The steps of all subproblems are numbered as one run.
+  void ReportStep(ceres::IterationSummary step);
+  bool has_reported_start() const { return num_steps_ > 0; }
+  // Fills in the round's number, its changes and its times.
+  void ReportRound(IterationSummary round);
+
+  // What a callback asked for, if it was not to continue.
+  ceres::CallbackReturnType request() const { return request_; }
+  bool ShouldStop() const {
+    return request_ != ceres::SOLVER_CONTINUE || deadline_.HasPassed();
+  }
+
+ private:
+  void Call(const std::vector<ceres::IterationCallback*>& callbacks,
+            const ceres::IterationSummary& summary);
+
+  const Solver::Options& options_;
+  Solver::Summary* summary_;
+  Deadline deadline_;
+  int num_steps_ = 0;  // The start counts as one.
+  int num_steps_in_rounds_ = 1;
+  ceres::CallbackReturnType request_ = ceres::SOLVER_CONTINUE;
+};
+
+}  // namespace ceres_sip::internal
+
+#endif  // CERES_SIP_HOST_MONITOR_H_

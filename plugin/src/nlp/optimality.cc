@@ -1,0 +1,239 @@
+#include "nlp/optimality.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "nlp/descent_probe.h"
+#include "nlp/step_solver.h"
+#include "nlp/tuning.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+// No gap is known better than the cost's rounding, which is at least that of
+// one operation on each summand.
+constexpr double kNoiseShare = kEpsilon / kRounding;
+// Finds a gain of 1e-5 of the cost behind singular values down to 1e-10.
+constexpr double kHiddenGain = 1e6;
+// After a stall: the damping that hides only the noise of derivatives.
+constexpr double kStalledDamping = 1e-9;
+// A step along the active rows may meet further ones, which then join them.
+constexpr int kMaxTangentSolves = 3;
+
+// One run of the test, at one damping.
+class GapTest {
+ public:
+  GapTest(FiniteProblem* problem, const QuadraticModel& model, double damping)
+      : problem_(problem),
+        model_(model),
+        damping_(damping),
+        satisfied_(SatisfiedValues(*problem, model.point.values)) {}
+
+  Optimality Run() {
+    if (!MeasureGap()) return result_;
+    CountUnresolvedGain();
+    if (result_.holds()) CountDescentBeyond();
+    if (result_.holds()) CountNegativeCurvature();
+    if (result_.holds()) CountGradientError();
+    return result_;
+  }
+
+  // Whether the problem itself falls anywhere along the step.
+  Descent FindDescent() {
+    if (step_.status != QpStatus::kSolved) return {kInfinity};
+    Descent within = DescentWithin(problem_, model_, step_);
+    Descent beyond = DescentAlongTangent();
+    return std::move(within.gain > beyond.gain ? within : beyond);
+  }
+
+ private:
+  // The squares of the rows that were expected to be active would hold back one
+  // that the step leaves. The step is then found again without them.
+  bool MeasureGap() {
+    Multipliers expected = model_.multipliers;
+    for (bool is_settled = false; !is_settled;) {
+      solver_.emplace(model_, expected, StepSolver::Options{damping_});
+      step_ = solver_->Solve(satisfied_, expected);
+      result_.is_untestable = step_.status == QpStatus::kFailed;
+      result_.needs_dense_algebra = step_.status != QpStatus::kSolved;
+      if (step_.status != QpStatus::kSolved) return false;
+      is_settled = true;
+      const auto release = [&](const Vector& found, Vector* kept) {
+        const auto has_left = found.array() == 0.0 && kept->array() != 0.0;
+        is_settled = is_settled && !has_left.any();
+        *kept = has_left.select(0.0, *kept).eval();
+      };
+      if (solver_->correction().weights.size() == 0) break;
+      release(step_.multipliers.rows, &expected.rows);
+      release(step_.multipliers.bounds, &expected.bounds);
+    }
+    const Vector& multipliers = step_.multipliers.rows;
+    result_.multipliers = step_.multipliers;
+    result_.objection = step_.p;
+    result_.allowed =
+        nlp_tuning::kSafety * model_.accuracy.AllowedGap(multipliers);
+    result_.gap = std::max(
+        step_.gap + multipliers.cwiseProduct(model_.point.values - satisfied_)
+                        .lpNorm<1>(),
+        kNoiseShare * model_.accuracy.CostNoise(multipliers));
+    result_.is_nonconvex = solver_->correction().share > 0.0;
+    result_.needs_less_damping =
+        nlp_tuning::kDamping / damping_ * step_.damping_term >
+        nlp_tuning::kDecisiveShare * step_.quadratic_term;
+    return true;
+  }
+
+  // Normal equations cannot see a curvature below their damping, so a slope of
+  // the residuals that the damping bears may lead much farther.
+  void CountUnresolvedGain() {
+    if (!model_.context.algebra.is_sparse || !model_.point.residual_factor)
+      return;
+    Vector diagonal = Vector::Zero(step_.p.size());
+    model_.point.residual_factor->AddColumnSquares(&diagonal);
+    const double borne =
+        nlp_tuning::kLeastSparseDamping * diagonal.dot(step_.p.cwiseAbs2());
+    if (kHiddenGain * borne <= result_.allowed) return;
+    result_.needs_dense_algebra =
+        result_.holds() ||
+        borne > nlp_tuning::kDecisiveShare * step_.quadratic_term;
+    result_.gap = std::max(result_.gap, kHiddenGain * borne);
+  }
+
+  // The step without its part that closes the active rows' slack, which could
+  // not be stretched.
+  Descent DescentAlongTangent() {
+    const Multipliers& found = step_.multipliers;
+    const auto num_active = (found.rows.array() != 0.0).count() +
+                            (found.bounds.array() != 0.0).count();
+    const bool is_vertex =
+        !model_.context.algebra.is_sparse && num_active == step_.p.size();
+    const bool is_zero =
+        model_.point.cost == model_.point.residual_cost &&
+        model_.point.residual_factor &&
+        model_.point.objective_gradient.isZero(0.0) &&
+        !model_.hessian.has_elements() &&
+        nlp_tuning::kSafety * std::abs(model_.point.cost) <= result_.allowed;
+    if (is_vertex || is_zero) return {};
+    Step tangent = step_;
+    Vector values = satisfied_;
+    for (int i = 0; i < kMaxTangentSolves; ++i) {
+      const auto is_active = tangent.multipliers.rows.array() != 0.0;
+      if ((!is_active || values.array() == 0.0).all()) break;
+      values = is_active.select(0.0, values);
+      tangent = solver_->Solve(values, tangent.multipliers);
+      if (tangent.status != QpStatus::kSolved) return {};
+    }
+    return DescentBeyond(problem_, model_, tangent, result_.allowed);
+  }
+
+  void Count(Descent descent) {
+    result_.gap = std::max(result_.gap, descent.gain);
+    if (result_.holds()) return;
+    result_.objection = std::move(descent.p);
+    result_.is_objection_certain = true;
+  }
+
+  void CountDescentBeyond() { Count(DescentAlongTangent()); }
+
+  // A direction v of negative curvature may cross rows that hold with no
+  // multiplier. Centred at v, the added curvature pulls a step towards it that
+  // keeps them: the minimiser of the model plus share (p - v)' N (p - v) / 2.
+  void CountNegativeCurvature() {
+    const InertiaCorrection& correction = solver_->correction();
+    if (correction.share == 0.0) return;
+    const Vector v =
+        NegativeCurvature(model_.hessian, model_.scaling.metric,
+                          solver_->active(), correction, model_.context);
+    if (v.size() == 0) return;
+    Vector pull = Vector::Zero(v.size());
+    correction.concave.AddTransposed(correction.concave.Multiply(v), &pull);
+    pull *= correction.share / model_.Length(v);
+    const Vector& units = model_.scaling.units;
+    StepSolver solver(model_, model_.multipliers,
+                      {damping_, StepBox{-units, units}});
+    for (const double sign : {1.0, -1.0}) {
+      const Step step = solver.SolveWithGradient(
+          model_.point.gradient - sign * pull, satisfied_, step_.multipliers);
+      if (step.status != QpStatus::kSolved) continue;
+      Count(DescentAlongCurvature(problem_, model_, step.p, result_.allowed));
+      if (!result_.holds()) return;
+    }
+  }
+
+  // An error e in r is worth at least its square in the metric. In an
+  // ill-conditioned problem it leads far, so the gap is measured again with r +
+  // e and r - e. Where H is singular, e counts over a move of the size of x.
+  void CountGradientError() {
+    const Vector error =
+        problem_->GradientError(model_.x, step_.multipliers.rows);
+    if (error.size() == 0) return;
+    result_.gap = std::max(
+        result_.gap, error.cwiseQuotient(model_.scaling.metric).squaredNorm());
+    const double most = error.cwiseAbs().dot(model_.point.sizes);
+    if (!result_.holds() || most <= result_.allowed) return;
+    // Noise in the elements would hide the residuals' weakest directions.
+    QuadraticModel plain = model_;
+    if (model_.point.objective_gradient.isZero(0.0))
+      plain.hessian.elements = nullptr;
+    StepSolver solver(plain, step_.multipliers, {damping_});
+    for (const double sign : {1.0, -1.0}) {
+      const Step step = solver.SolveWithGradient(
+          model_.point.gradient + sign * error, satisfied_, step_.multipliers);
+      result_.gap = std::max(result_.gap, std::min(step.gap, most));
+    }
+  }
+
+  FiniteProblem* problem_;
+  const QuadraticModel& model_;
+  double damping_;
+  Vector satisfied_;
+  std::optional<StepSolver> solver_;
+  Step step_;
+  Optimality result_;
+};
+
+}  // namespace
+
+Optimality TestOptimality(FiniteProblem* problem, const Vector& x,
+                          const Multipliers& guess, bool has_stalled,
+                          const Context& context) {
+  std::optional<Linearization> point =
+      problem->Linearize(x, ResidualModel::kNewton);
+  if (!point) return {};
+  Multipliers multipliers =
+      problem->IsQuadraticProgram()
+          ? guess
+          : EstimateMultipliers(*problem, *point, guess, context);
+  const QuadraticModel model(problem, x, std::move(*point),
+                             std::move(multipliers), ResidualModel::kNewton,
+                             context);
+  GapTest test(problem, model, model.LeastDamping());
+  Optimality result = test.Run();
+  if (result.holds() || !has_stalled) return result;
+
+  // An objective of 0 can wander within its own rounding for ever.
+  const Accuracy& accuracy = model.accuracy;
+  const auto is_rounding = [&](double gain) {
+    return accuracy.IsZeroObjective(model.point.cost) &&
+           accuracy.IsZeroObjective(gain);
+  };
+  if (result.is_objection_certain && !is_rounding(result.gap)) return result;
+  Descent descent = test.FindDescent();
+  if (descent.gain > nlp_tuning::kSafety * result.allowed &&
+      !is_rounding(descent.gain)) {
+    if (descent.p.size() == 0) return result;
+    result.objection = std::move(descent.p);
+    result.is_objection_certain = true;
+    return result;
+  }
+  Optimality damped = GapTest(problem, model, kStalledDamping).Run();
+  damped.is_nonconvex |= result.is_nonconvex;
+  damped.needs_dense_algebra |= result.needs_dense_algebra;
+  if (damped.multipliers.rows.size() == guess.rows.size())
+    damped.allowed =
+        std::max(damped.allowed, accuracy.StalledGap(damped.multipliers.rows));
+  return damped;
+}
+
+}  // namespace ceres_sip::internal

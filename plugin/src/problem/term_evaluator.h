@@ -1,0 +1,109 @@
+#ifndef CERES_SIP_PROBLEM_TERM_EVALUATOR_H_
+#define CERES_SIP_PROBLEM_TERM_EVALUATOR_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "problem/program.h"
+
+namespace ceres_sip::internal {
+
+// Evaluates one term at a time into buffers of its own: one for each thread.
+// Derivatives that the function does not supply, or that are not finite, are
+// differenced, inside the index set and the bounds.
+class TermEvaluator {
+ public:
+  TermEvaluator(const Variables* variables, EvaluationCount* total)
+      : variables_(variables), total_(total) {}
+  explicit TermEvaluator(const Program& program)
+      : TermEvaluator(&program.variables(), program.count()) {}
+  TermEvaluator(const TermEvaluator&) = delete;
+  TermEvaluator& operator=(const TermEvaluator&) = delete;
+  ~TermEvaluator() { *total_ += count_; }
+
+  // `magnitude` is the size of g's summands, if known, which tells differences
+  // their noise. Evaluations are at the host's point unless parameters are
+  // given. Bind again whenever their values change.
+  void Bind(const Term& term, double magnitude = 0.0,
+            double const* const* parameters = nullptr) {
+    term_ = &term;
+    magnitude_ = magnitude;
+    parameters_ = parameters != nullptr ? parameters : term.parameters.data();
+    known_ = -1;
+  }
+
+  const Term& term() const { return *term_; }
+  double magnitude() const { return magnitude_; }
+  double const* const* parameters() const { return parameters_; }
+  // For a second evaluator of the same function, on another thread.
+  const Variables* variables() const { return variables_; }
+  EvaluationCount* total() const { return total_; }
+
+  // False where g is undefined: the function fails, or yields NaN or an
+  // infinity that is not on the safe side.
+  bool Values(const double* t, double* values) {
+    return Call(t, parameters_, values, nullptr, nullptr);
+  }
+  // The same at `count` points, both stored point after point. Returns the
+  // number of points before the first where g is undefined.
+  int Values(const double* t, int count, double* values);
+
+  enum Wanted { kValues = 0, kSlopes = 1, kJacobian = 2, kBoth = 3 };
+  // Does nothing if the last call gave the same.
+  bool Evaluate(const Point& t, Wanted wanted);
+  // The rounding error of an output at t, from the size of its summands
+  // |x_j dg / dx_j|. It is 0 where they are not defined.
+  double Noise(const Point& t, int component);
+
+  // Scales the steps of differences in x, by up to 8, so that their error can
+  // be measured.
+  void ScaleSteps(double factor) { step_factor_ = factor; }
+
+  double value(int component) const { return values_[component]; }
+  // d g / d y in the domain's chart. Entries may be infinite or NaN.
+  Eigen::Map<const RowMatrix> slopes() const {
+    return {slopes_.data(), SizeOf(values_), term_->domain->dimension()};
+  }
+  // d g / d x in local coordinates. The level's column is 0.
+  Eigen::Map<const RowMatrix> jacobian() const {
+    return {jacobian_.data(), SizeOf(values_), term_->size()};
+  }
+
+ private:
+  bool Call(const double* t, double const* const* parameters, double* values,
+            double* index_jacobian, double** jacobians) {
+    const int count = term_->function->num_values();
+    values[0] = kNaN;
+    if (count > 1) std::fill_n(values, count, kNaN);
+    ++count_;
+    return term_->function->Evaluate(t, parameters, values, index_jacobian,
+                                     jacobians) &&
+           ((count == 1 && std::isfinite(values[0])) || AreUsable(values));
+  }
+  bool AreUsable(double* values) const;
+  bool Differentiate(const Point& t, Wanted wanted);
+  void DifferenceSlopes(const Point& t);
+  bool DifferenceJacobian(const Point& t);
+
+  const Variables* variables_;
+  EvaluationCount* total_;
+  std::int64_t count_ = 0;
+  double step_factor_ = 1.0;
+  const Term* term_ = nullptr;
+  double magnitude_ = 0.0;
+  double const* const* parameters_ = nullptr;
+
+  int known_ = -1;  // The Wanted of the last call, at last_t_.
+  Point last_t_;
+  // These keep their memory as terms of other sizes follow.
+  std::vector<double> values_;
+  std::vector<double> slopes_;
+  std::vector<double> jacobian_;
+  std::vector<double> index_jacobian_;
+  std::vector<double> storage_;
+  std::vector<double*> pointers_;
+};
+
+}  // namespace ceres_sip::internal
+
+#endif  // CERES_SIP_PROBLEM_TERM_EVALUATOR_H_

@@ -1,0 +1,141 @@
+#include "subproblem/subproblem_solver.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "host/mirror_problem.h"
+#include "subproblem/algebra_choice.h"
+#include "subproblem/augmented_lagrangian.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+// Ceres stops when a step would gain less than its tolerance, and the stop test
+// wants less than half of ours to be left.
+constexpr double kPlainToleranceShare = 0.25;
+// The factor by which a restart makes the first steps more careful.
+constexpr double kCaution = 10;
+
+}  // namespace
+
+SubproblemSolver::SubproblemSolver(const Program& program, const Limits& limits,
+                                   SubproblemSolverType type, Monitor* monitor)
+    : program_(program),
+      limits_(limits),
+      monitor_(*monitor),
+      uses_ceres_(type == AUGMENTED_LAGRANGIAN),
+      estimates_(program),
+      bound_multipliers_(Vector::Zero(program.variables().tangent_size())) {
+  context_.optimality_tolerance = monitor->options().optimality_tolerance;
+  context_.algebra = ChooseAlgebra(program, type);
+  context_.deadline = monitor->deadline();
+}
+
+SubproblemSolverType SubproblemSolver::type() const {
+  if (uses_ceres_) return AUGMENTED_LAGRANGIAN;
+  return context_.algebra.is_sparse ? SPARSE_SQP : DENSE_SQP;
+}
+
+bool SubproblemSolver::UseDenseAlgebra() {
+  return CanAffordDenseAlgebra(program_) &&
+         std::exchange(context_.algebra.is_sparse, false);
+}
+
+void SubproblemSolver::Restart() {
+  first_control_.radius /= kCaution;
+  first_control_.penalty =
+      std::min(kCaution * first_control_.penalty, nlp_tuning::kMaxPenalty);
+  control_ = first_control_;
+  bound_multipliers_.setZero();
+}
+
+bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
+                                 Cuts* cuts) {
+  CutProblem problem(program_, std::move(*cuts), x, limits_,
+                     context_.optimality_tolerance, &estimates_);
+  const std::optional<Linearization> point =
+      problem.Linearize(x, control_.residual_model());
+  *cuts = problem.TakeCuts(problem.multipliers());
+  if (!point) return false;
+  context_.units = EstimateUnits(*point);
+  context_.reference_cost =
+      std::max(ReferenceCost(*point, context_.units), std::abs(first_cost));
+  const Vector changes = point->jacobian->LargestTerms(context_.units);
+  for (int i = 0; i < changes.size(); ++i) {
+    double& scale = estimates_[*(*cuts)[i].term].scale;
+    scale = std::max(scale, changes[i]);
+  }
+  ProbeLinearity(program_, x, SmoothLengths(*point, context_.units),
+                 &estimates_);
+  return is_calibrated_ = true;
+}
+
+bool SubproblemSolver::IsCostLinear() const {
+  return !program_.has_residuals() &&
+         std::all_of(
+             program_.objectives().begin(), program_.objectives().end(),
+             [&](const Term& term) { return estimates_[term].is_affine; });
+}
+
+bool SubproblemSolver::IsAffine() const {
+  return estimates_.are_residuals_linear &&
+         !program_.variables().has_manifolds() &&
+         std::all_of(
+             estimates_.terms.begin(), estimates_.terms.end(),
+             [](const Estimates::OfTerm& term) { return term.is_affine; });
+}
+
+SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
+                                         NlpOptions options) {
+  CutProblem problem(program_, std::move(*cuts), x, limits_,
+                     context_.optimality_tolerance, &estimates_);
+  NlpResult result{NlpResult::kUnfinished,
+                   {x, {problem.multipliers(), bound_multipliers_}, control_}};
+  std::string refusal;
+  if (uses_ceres_) {
+    refusal = MinimizeAugmentedLagrangian(
+        &problem, context_, options.max_distance, &monitor_, &result.iterate);
+  } else if (!monitor_.has_reported_start()) {
+    ReportStep({program_.Cost(x).value_or(kNaN), 0.0, 0.0, control_.radius});
+  }
+  if (refusal.empty() && !monitor_.ShouldStop()) {
+    options.on_step = [this](const NlpOptions::Report& report) {
+      return ReportStep(report);
+    };
+    result = Sqp(&problem, context_, std::move(options))
+                 .Solve(std::move(result.iterate));
+  }
+  Iterate& end = result.iterate;
+  control_ = end.control;
+  bound_multipliers_ = std::move(end.multipliers.bounds);
+  *cuts = problem.TakeCuts(end.multipliers.rows);
+  return {result.status, std::move(end.x), result.distance, std::move(refusal)};
+}
+
+SubproblemResult SubproblemSolver::SolveUnconstrained(const Vector& x) {
+  const Solver::Options& options = monitor_.options();
+  ceres::Solver::Options plain = options.ceres_options;
+  plain.function_tolerance =
+      std::min(plain.function_tolerance,
+               kPlainToleranceShare * options.optimality_tolerance);
+  plain.check_gradients = false;
+  program_.host().MoveTo(x);
+  MirrorProblem::Outcome outcome =
+      MirrorProblem(&program_.host(), &monitor_).Solve(plain);
+  program_.host().ForgetPoint();
+  return {outcome.has_converged ? NlpResult::kSolved : NlpResult::kUnfinished,
+          program_.variables().Get(), 0.0, std::move(outcome.refusal)};
+}
+
+bool SubproblemSolver::ReportStep(const NlpOptions::Report& report) {
+  ceres::IterationSummary step;
+  step.step_is_valid = step.step_is_successful = true;
+  step.cost = report.cost + program_.host().fixed_cost();
+  step.cost_change = report.cost_change;
+  step.step_norm = report.step_norm;
+  step.trust_region_radius = report.radius;
+  monitor_.ReportStep(step);
+  return !monitor_.ShouldStop();
+}
+
+}  // namespace ceres_sip::internal
