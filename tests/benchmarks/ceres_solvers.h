@@ -15,16 +15,8 @@ inline constexpr char kGridName[] = "penalty grid";
 inline constexpr double kTightTolerance = 1e-8;
 inline constexpr double kDefaultTolerance = 1e-6;
 
-// Both leave Answer::x to the caller, and read the watch when the solve ends.
-inline Answer SolveWithPlugin(const ceres::Solver::Options& ceres_options,
-                              double tolerance, const Stopwatch& watch,
-                              Problem* problem, bool must_certify = false) {
-  Solver::Options options;
-  options.ceres_options = ceres_options;
-  options.feasibility_tolerance = tolerance;
-  options.optimality_tolerance = tolerance;
-  Solver::Summary summary;
-  Solve(options, problem, &summary);
+inline Answer ToAnswer(const Solver::Summary& summary, const Stopwatch& watch,
+                       bool must_certify = false) {
   Answer answer;
   answer.seconds = watch.Seconds();
   answer.search_seconds = summary.search_time_in_seconds;
@@ -37,6 +29,19 @@ inline Answer SolveWithPlugin(const ceres::Solver::Options& ceres_options,
     answer.failure = "not certified";
   }
   return answer;
+}
+
+// Both leave Answer::x to the caller, and read the watch when the solve ends.
+inline Answer SolveWithPlugin(const ceres::Solver::Options& ceres_options,
+                              double tolerance, const Stopwatch& watch,
+                              Problem* problem, bool must_certify = false) {
+  Solver::Options options;
+  options.ceres_options = ceres_options;
+  options.feasibility_tolerance = tolerance;
+  options.optimality_tolerance = tolerance;
+  Solver::Summary summary;
+  Solve(options, problem, &summary);
+  return ToAnswer(summary, watch, must_certify);
 }
 
 inline Answer SolveWithCeres(const ceres::Solver::Options& options,

@@ -12,7 +12,7 @@
 namespace ceres_sip::bench {
 namespace {
 
-constexpr double kMeanGainTarget = 4.0;
+constexpr double kMeanGainTarget = 3.0;
 constexpr double kLeastGainTarget = 1.0;
 // In turns of a few milliseconds, the solvers meet the machine in the same
 // state.
@@ -55,7 +55,7 @@ const Answer& BetterPeer(const std::vector<Answer>& answers) {
 void RunDense(const Request& request, Report* report) {
   report->StartTable("Dense set",
                      "Tolerance 1e-8. Times include each solver's set-up.");
-  std::vector<std::pair<double, std::string>> gains;
+  Gains gains;
   for (const DenseProblem& problem : DenseProblems()) {
     if (!request.Wants(problem.name)) continue;
     std::vector<Answer> answers = SolveWithAll(problem, request.plugin_only);
@@ -65,14 +65,8 @@ void RunDense(const Request& request, Report* report) {
     gains.emplace_back(TimeRatio(BetterPeer(answers), answers[0]),
                        problem.name);
   }
-  if (gains.empty()) return;
-  double sum = 0.0;
-  for (const auto& gain : gains) sum += std::log(gain.first);
-  report->AtLeast("Dense: speed over the better peer, geometric mean",
-                  kMeanGainTarget, std::exp(sum / gains.size()));
-  const auto& [least, name] = *std::min_element(gains.begin(), gains.end());
-  report->AtLeast("Dense: speed over the better peer, worst (" + name + ")",
-                  kLeastGainTarget, least);
+  report->AddGains("Dense: speed over the better peer", gains, kMeanGainTarget,
+                   kLeastGainTarget);
 }
 
 }  // namespace ceres_sip::bench

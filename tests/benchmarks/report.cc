@@ -1,5 +1,6 @@
 #include "benchmarks/report.h"
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 #include <iostream>
@@ -62,7 +63,8 @@ void Report::StartTable(const std::string& title, const std::string& remark) {
 }
 
 void Report::AddRows(const std::string& problem, double tolerance,
-                     double optimum, std::vector<Answer>* answers) {
+                     double optimum, std::vector<Answer>* answers,
+                     bool is_convex) {
   std::cout << std::exchange(pending_head_, "");
   empty_ = false;
   double best = kUnknown;
@@ -70,7 +72,8 @@ void Report::AddRows(const std::string& problem, double tolerance,
     if (answer.violation <= tolerance) best = std::fmin(best, answer.cost);
   }
   for (Answer& answer : *answers) {
-    std::string fault = Fault(answer, tolerance, best, optimum);
+    std::string fault =
+        Fault(answer, tolerance, is_convex ? best : answer.cost, optimum);
     answer.is_right = fault.empty();
     if (!answer.is_right && answer.role != Role::kBaseline) {
       fault.insert(0, "**wrong**: ");
@@ -87,6 +90,20 @@ void Report::AddRows(const std::string& problem, double tolerance,
                       answer.is_right ? "right" : fault})
               << std::flush;
   }
+}
+
+void Report::AddGains(const std::string& what, Gains gains, double mean_target,
+                      double least_target) {
+  if (gains.empty()) return;
+  std::sort(gains.begin(), gains.end());
+  double sum = 0.0;
+  for (const auto& gain : gains) sum += std::log(gain.first);
+  const std::size_t count = gains.size();
+  AtLeast(what + ", geometric mean", mean_target, std::exp(sum / count));
+  Note(what + ", median",
+       (gains[(count - 1) / 2].first + gains[count / 2].first) / 2);
+  AtLeast(what + ", worst (" + gains[0].second + ")", least_target,
+          gains[0].first);
 }
 
 void Report::AtLeast(const std::string& what, double target, double measured) {

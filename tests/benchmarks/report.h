@@ -4,11 +4,15 @@
 #define CERES_SIP_TESTS_BENCHMARKS_REPORT_H_
 
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "benchmarks/measure.h"
 
 namespace ceres_sip::bench {
+
+// How many times as fast as a peer the plugin is, and on which problem.
+using Gains = std::vector<std::pair<double, std::string>>;
 
 class Report {
  public:
@@ -19,10 +23,14 @@ class Report {
   // Sets is_right in each answer to one problem, and prints a row for each,
   // with its time as a multiple of the first one's. A right answer claims
   // success, is feasible, costs no more than the best feasible answer, and
-  // agrees with the optimum if that is known.
+  // agrees with the optimum if that is known. Unless the problem `is_convex`,
+  // costs are not compared.
   void AddRows(const std::string& problem, double tolerance, double optimum,
-               std::vector<Answer>* answers);
+               std::vector<Answer>* answers, bool is_convex = true);
 
+  // Their geometric mean, median and worst.
+  void AddGains(const std::string& what, Gains gains, double mean_target,
+                double least_target);
   void AtLeast(const std::string& what, double target, double measured);
   void AtMost(const std::string& what, double target, double measured);
   // A figure that has no target.

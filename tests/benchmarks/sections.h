@@ -20,6 +20,7 @@ struct Request {
 
 void RunDense(const Request& request, Report* report);
 void RunTrajectory(const Request& request, Report* report);
+void RunMotion(const Request& request, Report* report);
 void RunScaling(const Request& request, Report* report);
 void RunBundle(const Request& request, Report* report);
 void RunThreads(const Request& request, Report* report);

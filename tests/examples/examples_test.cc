@@ -68,6 +68,16 @@ BOOST_AUTO_TEST_CASE(calibration_reads_a_corner_file) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(cart_pole_keeps_its_limits_between_the_nodes) {
+  const Printout p = RunExample("cart_pole", "cart_pole.svg");
+  const std::vector<double> at_nodes = p.NumbersAfter({"Limits at the nodes"});
+  const std::vector<double> always = p.NumbersAfter({"Limits at all times"});
+  BOOST_TEST(std::max(at_nodes.at(0) - 1.1, at_nodes.at(1) - 2.2) > 0.01);
+  BOOST_TEST(always.at(0) <= 1.1 + 2e-6);
+  BOOST_TEST(always.at(1) == 2.2, tolerance(1e-5));
+  BOOST_TEST(always.at(2) > at_nodes.at(2));
+}
+
 BOOST_AUTO_TEST_CASE(trajectory_keeps_its_limits_between_the_knots) {
   const Printout p = RunExample("trajectory", "trajectory.svg");
   const std::vector<double> limit = p.NumbersAfter({"Limit"});

@@ -39,7 +39,7 @@ class FormulaProblem final : public internal::FiniteProblem {
   }
 
   std::optional<internal::Linearization> Linearize(
-      const Vector& x, internal::ResidualModel /*model*/) override {
+      const Vector& x, internal::HessianModel /*model*/) override {
     internal::Linearization point;
     static_cast<internal::Evaluation&>(point) = *Evaluate(x);
     point.gradient = point.objective_gradient = Gradient(cost_, x);
@@ -58,7 +58,7 @@ class FormulaProblem final : public internal::FiniteProblem {
 
   internal::ElementHessians Elements(
       const Vector& x, const Vector& multipliers, const Vector& /*lengths*/,
-      internal::ResidualModel /*model*/) override {
+      internal::HessianModel /*model*/) override {
     constexpr double kStep = 1e-5;
     internal::Matrix hessian(x.size(), x.size());
     for (int j = 0; j < x.size(); ++j) {

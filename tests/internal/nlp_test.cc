@@ -27,6 +27,7 @@ struct Trial {
               {Vector::Zero(internal::SizeOf(problem.is_equality())),
                Vector::Zero(x.size())}},
         context{Vector::Ones(x.size()),
+                x.cwiseAbs(),
                 1.0,
                 1e-9,
                 {is_sparse, Iota(internal::SizeOf(x))}} {

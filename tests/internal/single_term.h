@@ -22,7 +22,7 @@ struct SingleTerm {
         &host, internal::Program::Of(&internal::ProblemImpl::Of(problem)),
         &count);
     estimates = internal::Estimates(*program);
-    estimates[term()] = {false, 1.0, 1.0, 1.0};
+    estimates[term()] = {false, {}, 1.0, 1.0, 1.0};
   }
 
   const internal::Term& term() const { return program->constraints()[0]; }

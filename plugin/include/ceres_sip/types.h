@@ -31,7 +31,7 @@ enum SubproblemSolverType {
   AUGMENTED_LAGRANGIAN,
   // Sequential quadratic programming, for up to a few hundred unknowns.
   DENSE_SQP,
-  // The same with a sparse Cholesky factor, for large sparse problems.
+  // The same with a sparse factor, for large sparse problems.
   SPARSE_SQP,
 };
 

@@ -15,6 +15,9 @@ constexpr double kFallBeyondDoubt = 1e5;
 // Rounding may slow the steps to a crawl. The cost must then fall in more
 // rounds on end than an optimum takes.
 constexpr int kMinFarFalls = 15;
+// Steps that follow a curved constraint lag by up to this share of its
+// summands.
+constexpr double kLagShare = 1e-6;
 // A coordinate takes part in a move if it has this share of the largest's.
 constexpr double kFairShare = 1e-6;
 
@@ -45,6 +48,23 @@ bool DivergenceCheck::Diverges(const SearchedPoint& start,
   const double doubt = kFallBeyondDoubt * Doubt(point, active);
   if (start.cost - point.cost < doubt) return false;
   return (is_at_limit && fall >= doubt) || ++num_far_falls_ >= kMinFarFalls;
+}
+
+bool DivergenceCheck::SeemsFeasible(const SearchedPoint& point) const {
+  const Program& program = solver_.program();
+  program.host().MoveTo(point.x);
+  TermEvaluator evaluator(program);
+  return std::all_of(
+      program.constraints().begin(), program.constraints().end(),
+      [&](const Term& term) {
+        evaluator.Bind(term);
+        const Peak& worst = point.peaks(term).front();
+        const double summands =
+            evaluator.Noise(worst.t, worst.channel.component) / term.rounding();
+        return term.has_level() ||
+               point.Excess(term) <= solver_.limits()[term.number].tolerance +
+                                         kLagShare * summands;
+      });
 }
 
 // What the point's violations and rounding are worth at the multipliers.

@@ -6,8 +6,7 @@
 
 namespace ceres_sip::internal {
 
-// Tells when the cost falls without limit. That the points are feasible it
-// cannot tell: so far out, a violation is lost in rounding.
+// Tells when the cost falls without limit.
 class DivergenceCheck {
  public:
   explicit DivergenceCheck(const SubproblemSolver& solver) : solver_(solver) {}
@@ -15,6 +14,10 @@ class DivergenceCheck {
   // After each accepted step, which lowered the cost by `fall`.
   bool Diverges(const SearchedPoint& start, const SearchedPoint& point,
                 double fall, const Cuts& active, bool is_at_limit);
+
+  // Whether the violations of a point that far out are small next to what
+  // cancels in g.
+  bool SeemsFeasible(const SearchedPoint& point) const;
 
  private:
   double Doubt(const SearchedPoint& point, const Cuts& active) const;

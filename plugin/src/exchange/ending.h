@@ -16,6 +16,7 @@ enum class Ending {
   kNoInterior,    // Optimal within the tolerance, but strictness cannot be had.
   kSufficient,    // A restoration has reached its goal.
   kInconsistent,  // The cuts conflict, so feasibility has to be restored.
+  kRanAway,       // The cost falls for ever, but not along feasible points.
   kInfeasible,
   kNoFeasiblePoint,  // None was found, and none was ruled out.
   kDegenerate,       // Feasibility is lost again and again.

@@ -73,7 +73,8 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   if (solution.status == NlpResult::kInfeasible && !point_.is_within_limits)
     return Ending::kInconsistent;
   if (divergence_.Diverges(start_, point_, fall, active(), is_at_limit))
-    return Ending::kUnbounded;
+    return divergence_.SeemsFeasible(point_) ? Ending::kUnbounded
+                                             : Ending::kRanAway;
   return is_at_limit ? std::nullopt : TestOptimality();
 }
 
@@ -178,10 +179,12 @@ std::optional<Ending> ExchangeLoop::TestOptimality() {
 }
 
 std::optional<Ending> ExchangeLoop::ReactToFailedTest() {
-  if (progress_.num_fruitless() > 0)
-    upper_level_.mutable_solver()->UseNewtonModel();
+  if (progress_.num_fruitless() > 0 || verdict_.needs_more_steps)
+    upper_level_.mutable_solver()->UseBestHessian();
   if (verdict_.needs_less_damping)
     upper_level_.mutable_solver()->UseLeastDamping();
+  if (verdict_.needs_more_steps)
+    upper_level_.mutable_solver()->SolveMoreExactly();
   progress_.NoteGap(verdict_.gap);
   if (method_ != REFINED_EXCHANGE) return std::nullopt;
   program_.host().MoveTo(point_.x);

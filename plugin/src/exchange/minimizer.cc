@@ -38,6 +38,8 @@ std::optional<Outcome> Minimizer::React(Ending ending) {
       return ReactToOptimum();
     case Ending::kInconsistent:
       return RestoreFeasibility(loop_.point().x);
+    case Ending::kRanAway:
+      return RestoreFeasibility(loop_.start().x);
     case Ending::kUnbounded:
       return ReactToDivergence();
     case Ending::kStalled:

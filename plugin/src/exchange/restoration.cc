@@ -43,10 +43,12 @@ class Restoration {
         program_(user_.host().problem(), user_.LeastViolation(), user_.count()),
         tolerance_(tolerance),
         monitor_(monitor),
-        warm_(Translate(loop.cuts(), program_)) {
+        warm_(Translate(loop.cuts(), program_)),
+        is_affine_(!user_.variables().has_manifolds()) {
     ClearMultipliers(&warm_);
     for (const Term& term : user_.constraints()) {
       if (term.block == nullptr || term.has_level()) continue;
+      is_affine_ = is_affine_ && loop.solver().estimates()[term].is_affine;
       limits_.push_back(
           {std::max(loop.solver().limits()[term.number].margin, 0.0),
            kSufficientShare * tolerance});
@@ -75,7 +77,6 @@ class Restoration {
     least_ = {ending == Ending::kOptimal, outcome.point.cost,
               outcome.verdict.gap, Translate(outcome.point.x, program_, user_),
               Translate(outcome.verdict.active, user_)};
-    is_affine_ = loop.solver().IsAffine();
     lengths_ = loop.solver().context().units;
   }
 
@@ -93,7 +94,7 @@ class Restoration {
   Monitor* monitor_;
   Cuts warm_;
   LeastViolation least_;
-  bool is_affine_ = false;
+  bool is_affine_;
   Vector lengths_;
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "nlp/tuning.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -24,7 +26,8 @@ Accuracy::Accuracy(const Linearization& point, const Hessian& hessian,
       residual_norm_(std::sqrt(2 * std::abs(point.residual_cost))),
       linear_summands_(point.objective_gradient.cwiseAbs().dot(point.sizes)),
       row_noise_(point.noise),
-      row_tolerances_(point.tolerances.cwiseMin(tolerance_ * scaling.rows)) {
+      row_tolerances_(point.tolerances.cwiseMin(tolerance_ * scaling.rows)),
+      usual_multipliers_(nlp_tuning::kFirstPenalty * scaling.prices) {
   const Vector squares = point.sizes.cwiseAbs2();
   Vector diagonal = Vector::Zero(squares.size());
   if (point.residual_factor) point.residual_factor->AddColumnSquares(&diagonal);
@@ -43,7 +46,7 @@ double Accuracy::CostNoise(const Vector& multipliers) const {
 }
 
 double Accuracy::MeritNoise(const Vector& weights) const {
-  return CostNoise(weights) + kRounding * quadratic_summands_ +
+  return CostNoise(weights) + kEpsilon * quadratic_summands_ +
          residual_noise_ * (residual_noise_ + residual_norm_);
 }
 
@@ -54,11 +57,12 @@ double Accuracy::Forgivable(double noise) const {
 }
 
 // A cost of 0 has no relative error. It is accepted to within rounding, or to
-// within what the rows' tolerances are worth if it is as small as that.
+// within what the rows' tolerances are worth if it is as small as that. The
+// huge multipliers of dependent rows must not make every cost that small.
 double Accuracy::AllowedGap(const Vector& multipliers) const {
   const double zero =
       std::min(kRounding * kRounding * reference_cost_, kLargestZeroCost) +
-      multipliers.cwiseAbs().dot(row_tolerances_);
+      multipliers.cwiseAbs().cwiseMin(usual_multipliers_).dot(row_tolerances_);
   return tolerance_ * cost_ + Forgivable(CostNoise(multipliers)) +
          residual_noise_ * residual_noise_ +
          (cost_ <= zero ? std::min(zero, tolerance_ * reference_cost_) : 0.0);

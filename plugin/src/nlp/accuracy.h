@@ -39,6 +39,7 @@ class Accuracy {
   double quadratic_summands_ = 0.0;
   Vector row_noise_;
   Vector row_tolerances_;
+  Vector usual_multipliers_;
 };
 
 }  // namespace ceres_sip::internal

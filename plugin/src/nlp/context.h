@@ -10,6 +10,7 @@ namespace ceres_sip::internal {
 struct Context {
   // A large change of each tangent coordinate. See EstimateUnits.
   Vector units;
+  Vector first_sizes;  // |x| at the start.
   // The size of the cost and of its changes at the start.
   double reference_cost = 0.0;
   // The accepted relative error of the cost.

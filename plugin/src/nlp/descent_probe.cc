@@ -16,9 +16,9 @@ constexpr int kNumStretches = 40;
 // A row's gradient may be tilted by this share, as by the rounding of a point
 // at which it was taken. Along that tilt the cost would seem to fall.
 constexpr double kTilt = 2e-13;
-// A step that crosses the active rows at more than this angle is not along
-// them.
-constexpr double kMaxSlant = 1e-3;
+// A step whose crossing of the active rows is worth this many times what is
+// significant is not along them.
+constexpr double kMaxCrossing = 100;
 // A saddle shows if a step gains this share of what its curvature promises.
 constexpr double kCurvatureShare = 0.5;
 
@@ -62,19 +62,16 @@ Descent DescentBeyond(FiniteProblem* problem, const QuadraticModel& model,
   const double near =
       1.0 / MaxNorm(step.p.cwiseQuotient(
                 model.scaling.units.cwiseMax(point.sizes).cwiseMax(1.0)));
-  // The step keeps the active rows only to within its own error.
-  const Vector drift = (point.jacobian->Multiply(step.p).cwiseAbs() - row_noise)
-                           .cwiseQuotient(model.scaling.rows);
-  const double across = (multipliers.array() != 0.0)
-                            .select(drift, 0.0)
-                            .matrix()
-                            .cwiseMax(0.0)
-                            .sum();
-  if (across > kMaxSlant * model.Length(step.p)) return best;
+  // The step keeps the active rows only to within its own error, which grows
+  // with it.
+  const double crossing = multipliers.cwiseAbs().dot(
+      (point.jacobian->Multiply(step.p).cwiseAbs() - row_noise).cwiseMax(0.0));
 
   double multiple = std::min(
       std::max(std::sqrt(significant / step.quadratic_term), kStretch), near);
-  for (int k = 0; k < kNumStretches; ++k, multiple *= kStretch) {
+  for (int k = 0;
+       k < kNumStretches && multiple * crossing <= kMaxCrossing * significant;
+       ++k, multiple *= kStretch) {
     const std::optional<Evaluation> trial =
         EvaluateAt(problem, model, multiple * step.p);
     if (!trial ||

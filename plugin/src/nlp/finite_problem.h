@@ -44,8 +44,12 @@ struct Linearization : Evaluation {
   Vector ranges;
 };
 
-// How much of the second derivatives of a sum of squares is taken into account.
-enum class ResidualModel { kGaussNewton, kNewton };
+// How well second derivatives are known. Each costs more than the one before.
+enum class HessianModel {
+  kGaussNewton,  // Without those of the residuals.
+  kNewton,       // By forward differences, whose error can hide a flat valley.
+  kCentral,      // By central differences.
+};
 
 // A nonlinear program on a manifold:
 //
@@ -65,12 +69,12 @@ class FiniteProblem {
                                      const Vector& p) const = 0;
   virtual std::optional<Evaluation> Evaluate(const Vector& x) = 0;
   virtual std::optional<Linearization> Linearize(const Vector& x,
-                                                 ResidualModel model) = 0;
+                                                 HessianModel model) = 0;
   // The Hessian of the Lagrangian, less what the linearisation holds of it. The
   // functions are taken to be smooth over `lengths`, by tangent coordinate.
   virtual ElementHessians Elements(const Vector& x, const Vector& multipliers,
                                    const Vector& lengths,
-                                   ResidualModel model) = 0;
+                                   HessianModel model) = 0;
   // An estimate of the error in the Lagrangian's gradient. Empty if it is
   // exact.
   virtual Vector GradientError(const Vector& /*x*/,

@@ -15,6 +15,9 @@ class MeritFunction {
   // For an elastic step. Follow forgets these.
   void SetPenalties(const Vector& penalties);
 
+  double OfViolations(const QuadraticModel& model, const Vector& values) const {
+    return weights_.dot(model.problem.Violations(values));
+  }
   double PredictedDecrease(const QuadraticModel& model, const Step& step) const;
   // From the model's point. It is minus infinity if a row has become far more
   // violated than any was, which a row without a weight would not show.

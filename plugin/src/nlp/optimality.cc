@@ -18,6 +18,17 @@ constexpr double kNoiseShare = kEpsilon / kRounding;
 constexpr double kHiddenGain = 1e6;
 // After a stall: the damping that hides only the noise of derivatives.
 constexpr double kStalledDamping = 1e-9;
+// A step along negative curvature aims at this many times the allowed gap,
+// within this many units.
+constexpr double kSaddleMargin = 16;
+constexpr double kMaxSaddleReach = 1e6;
+// Where H is too large, one line finds only part of the gain. It counts this
+// many times.
+constexpr double kLineFactor = 2;
+// The test looks up to this many steps ahead, until the gap is this share of
+// the allowed.
+constexpr int kMaxStepsAhead = 3;
+constexpr double kSettledShare = 1e-4;
 // A step along the active rows may meet further ones, which then join them.
 constexpr int kMaxTangentSolves = 3;
 
@@ -37,6 +48,12 @@ class GapTest {
     if (result_.holds()) CountNegativeCurvature();
     if (result_.holds()) CountGradientError();
     return result_;
+  }
+
+  const Step& step() const { return step_; }
+  // The model's own part of the test, or nothing if it has no answer.
+  std::optional<double> ModelGap() {
+    return MeasureGap() ? std::optional(step_.gap) : std::nullopt;
   }
 
   // Whether the problem itself falls anywhere along the step.
@@ -79,8 +96,9 @@ class GapTest {
         kNoiseShare * model_.accuracy.CostNoise(multipliers));
     result_.is_nonconvex = solver_->correction().share > 0.0;
     result_.needs_less_damping =
+        step_.quadratic_term > result_.allowed &&
         nlp_tuning::kDamping / damping_ * step_.damping_term >
-        nlp_tuning::kDecisiveShare * step_.quadratic_term;
+            nlp_tuning::kDecisiveShare * step_.quadratic_term;
     return true;
   }
 
@@ -124,7 +142,8 @@ class GapTest {
       tangent = solver_->Solve(values, tangent.multipliers);
       if (tangent.status != QpStatus::kSolved) return {};
     }
-    return DescentBeyond(problem_, model_, tangent, result_.allowed);
+    return DescentBeyond(problem_, model_, tangent,
+                         result_.allowed / kLineFactor);
   }
 
   void Count(Descent descent) {
@@ -134,7 +153,11 @@ class GapTest {
     result_.is_objection_certain = true;
   }
 
-  void CountDescentBeyond() { Count(DescentAlongTangent()); }
+  void CountDescentBeyond() {
+    Descent descent = DescentAlongTangent();
+    descent.gain *= kLineFactor;
+    Count(std::move(descent));
+  }
 
   // A direction v of negative curvature may cross rows that hold with no
   // multiplier. Centred at v, the added curvature pulls a step towards it that
@@ -148,8 +171,15 @@ class GapTest {
     if (v.size() == 0) return;
     Vector pull = Vector::Zero(v.size());
     correction.concave.AddTransposed(correction.concave.Multiply(v), &pull);
-    pull *= correction.share / model_.Length(v);
-    const Vector& units = model_.scaling.units;
+    // The step must be long enough for its curvature to gain something that
+    // counts.
+    const double promised =
+        -model_.hessian.QuadraticForm(v / model_.Length(v)) / 2;
+    const double reach =
+        std::clamp(std::sqrt(kSaddleMargin * result_.allowed / promised), 1.0,
+                   kMaxSaddleReach);
+    pull *= correction.share * reach / model_.Length(v);
+    const Vector units = reach * model_.scaling.units;
     StepSolver solver(model_, model_.multipliers,
                       {damping_, StepBox{-units, units}});
     for (const double sign : {1.0, -1.0}) {
@@ -193,23 +223,60 @@ class GapTest {
   Optimality result_;
 };
 
+// The gap estimates the distance from the optimum only where Newton's method
+// converges fast. Just off the floor of a curved valley, H shows a curvature
+// along the valley that is gone one step later. So the gaps of the next steps
+// count too.
+void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
+                     Step step, Optimality* result) {
+  Vector x = first.x;
+  const double first_gap = step.gap;
+  const double settled =
+      std::max(kSettledShare * result->allowed,
+               first.accuracy.CostNoise(step.multipliers.rows));
+  double sum = first_gap;
+  for (int i = 0; i < kMaxStepsAhead && sum <= result->allowed; ++i) {
+    if (step.gap <= settled || first.Length(step.p) > 1.0) return;
+    const std::optional<Vector> next = problem->Plus(x, step.p);
+    std::optional<Linearization> point =
+        next ? problem->Linearize(*next, HessianModel::kCentral) : std::nullopt;
+    if (!point) return;
+    x = *next;
+    const QuadraticModel model(problem, x, std::move(*point), step.multipliers,
+                               HessianModel::kCentral, first.context);
+    GapTest test(problem, model, model.LeastDamping());
+    if (!test.ModelGap()) return;
+    step = test.step();
+    result->gap = std::max(result->gap, sum += step.gap);
+  }
+  // The rest of a geometric series.
+  const double ratio =
+      std::min(std::pow(step.gap / first_gap, 1.0 / kMaxStepsAhead),
+               1.0 - kSettledShare);
+  result->gap = std::max(result->gap, sum + step.gap * ratio / (1.0 - ratio));
+}
+
 }  // namespace
 
 Optimality TestOptimality(FiniteProblem* problem, const Vector& x,
                           const Multipliers& guess, bool has_stalled,
                           const Context& context) {
   std::optional<Linearization> point =
-      problem->Linearize(x, ResidualModel::kNewton);
+      problem->Linearize(x, HessianModel::kCentral);
   if (!point) return {};
   Multipliers multipliers =
       problem->IsQuadraticProgram()
           ? guess
           : EstimateMultipliers(*problem, *point, guess, context);
   const QuadraticModel model(problem, x, std::move(*point),
-                             std::move(multipliers), ResidualModel::kNewton,
+                             std::move(multipliers), HessianModel::kCentral,
                              context);
   GapTest test(problem, model, model.LeastDamping());
   Optimality result = test.Run();
+  if (result.holds() && !has_stalled && model.hessian.has_elements()) {
+    CountStepsAhead(problem, model, test.step(), &result);
+    result.needs_more_steps = !result.holds();
+  }
   if (result.holds() || !has_stalled) return result;
 
   // An objective of 0 can wander within its own rounding for ever.

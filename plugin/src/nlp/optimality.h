@@ -27,6 +27,8 @@ struct Optimality {
   bool needs_less_damping = false;
   // The gap may lie along directions that a sparse factor cannot resolve.
   bool needs_dense_algebra = false;
+  // H changes so fast that a solver's own gap says little.
+  bool needs_more_steps = false;
   // H bends down along the active rows.
   bool is_nonconvex = false;
   // H could not be factored.

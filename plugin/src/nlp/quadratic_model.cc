@@ -18,7 +18,7 @@ Hessian GaussNewtonHessian(const Linearization& point) {
 
 Hessian ExactHessian(FiniteProblem* problem, const Vector& x,
                      const Linearization& point, const Vector& multipliers,
-                     ResidualModel model, const Context& context) {
+                     HessianModel model, const Context& context) {
   Hessian hessian = GaussNewtonHessian(point);
   SparseRows weighted;
   for (int k = 0; k < point.curvature.num_rows(); ++k) {
@@ -37,7 +37,7 @@ Hessian ExactHessian(FiniteProblem* problem, const Vector& x,
 QuadraticModel::QuadraticModel(FiniteProblem* finite_problem, const Vector& at,
                                Linearization linearization,
                                Multipliers estimates,
-                               ResidualModel residual_model,
+                               HessianModel hessian_model,
                                const Context& shared)
     : problem(*finite_problem),
       context(shared),
@@ -45,7 +45,7 @@ QuadraticModel::QuadraticModel(FiniteProblem* finite_problem, const Vector& at,
       point(std::move(linearization)),
       multipliers(std::move(estimates)),
       hessian(ExactHessian(finite_problem, x, point, multipliers.rows,
-                           residual_model, context)),
+                           hessian_model, context)),
       scaling(point, hessian, context),
       accuracy(point, hessian, scaling, context) {}
 

@@ -18,7 +18,7 @@ struct QuadraticModel {
   // The multipliers weigh the rows' curvature.
   QuadraticModel(FiniteProblem* finite_problem, const Vector& at,
                  Linearization linearization, Multipliers estimates,
-                 ResidualModel residual_model, const Context& shared);
+                 HessianModel hessian_model, const Context& shared);
 
   // The least damping that a factor of this Hessian can tell from none.
   double LeastDamping() const;

@@ -13,6 +13,12 @@ constexpr double kMinUnitShare = 1e-6;
 constexpr double kMinLengthShare = 1e-4;
 // A change of a row that is not well above its tolerance is no large one.
 constexpr double kMinRowScale = 1e4;
+// A variable that has travelled far is damped as if its unit were this share of
+// the way.
+constexpr double kTravelShare = 0.1;
+// Bounds tell a unit where nothing else does, unless they are so wide as to
+// mean none.
+constexpr double kMaxWidth = 1e9;
 // Keeps squares of scales, and their quotients, finite.
 constexpr double kMinUnit = 1e-60;
 constexpr double kMaxUnit = 1e60;
@@ -69,8 +75,10 @@ Vector EstimateUnits(const Linearization& point) {
 
   Vector units(n);
   for (int j = 0; j < n; ++j) {
-    units[j] = greatest[j] > 0.0 ? std::clamp(1.0, least[j], greatest[j]) : 1.0;
     const double width = point.upper[j] - point.lower[j];
+    const double guess = width > 0.0 && width < kMaxWidth ? width : 1.0;
+    units[j] =
+        greatest[j] > 0.0 ? std::clamp(1.0, least[j], greatest[j]) : guess;
     if (width > 0.0) units[j] = std::min(units[j], width);
   }
   return units.cwiseMax(kMinUnit).cwiseMin(kMaxUnit);
@@ -88,7 +96,10 @@ Scaling::Scaling(const Linearization& point, const Hessian& hessian,
                 .cwiseMin(kMaxUnit)) {
   const int n = SizeOf(units);
   const Vector diagonal = hessian.AbsoluteDiagonal(n);
-  const Vector squares = units.cwiseAbs2();
+  const Vector travel =
+      kTravelShare *
+      (point.sizes - context.first_sizes).cwiseAbs().cwiseMin(kMaxUnit);
+  const Vector squares = units.cwiseMax(travel).cwiseAbs2();
   const double slope = MaxNorm(point.gradient.cwiseProduct(units));
   double cost = std::max(slope, diagonal.dot(squares) / std::max(n, 1));
   if (!(cost > 0.0)) cost = point.cost != 0.0 ? std::abs(point.cost) : 1.0;

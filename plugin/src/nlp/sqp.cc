@@ -9,6 +9,8 @@ namespace {
 
 // A step within this share of the edge of its box has reached it.
 constexpr double kEdgeShare = 0.99;
+// A violation of fewer tolerances than this is no trap to be kept out of.
+constexpr double kLeastTrap = 1e3;
 
 }  // namespace
 
@@ -19,7 +21,7 @@ NlpResult Sqp::Solve(Iterate start) {
   iterate_ = std::move(start);
   travelled_.setZero(context_.units.size());
   linearization_ =
-      problem_.Linearize(iterate_.x, iterate_.control.residual_model());
+      problem_.Linearize(iterate_.x, iterate_.control.hessian_model());
   if (!linearization_) return {NlpResult::kUndefined, std::move(iterate_)};
   // With multipliers of 0 the Hessian would miss the curvature of the
   // equalities.
@@ -31,14 +33,18 @@ NlpResult Sqp::Solve(Iterate start) {
   }
 
   std::optional<NlpResult::Status> status;
+  double violation = kInfinity;
   for (int i = 0; i < options_.max_num_steps && !status && !is_stopped_; ++i) {
     const QuadraticModel model(&problem_, iterate_.x, *linearization_,
                                iterate_.multipliers,
-                               iterate_.control.residual_model(), context_);
+                               iterate_.control.hessian_model(), context_);
+    violation = model.Infeasibility(model.point.values) > kLeastTrap
+                    ? MaxNorm(problem_.Violations(model.point.values))
+                    : kInfinity;
     status = TakeStep(model);
   }
   return {status.value_or(NlpResult::kUnfinished), std::move(iterate_),
-          MaxNorm(travelled_)};
+          MaxNorm(travelled_), violation};
 }
 
 // Returns how the solve ends, if it does.
@@ -69,7 +75,16 @@ std::optional<NlpResult::Status> Sqp::TakeStep(const QuadraticModel& model) {
   iterate_.control.is_box_idle =
       is_interior &&
       (trial ? trial->share >= nlp_tuning::kMinFreeShare : is_last);
-  if (!trial) return is_last ? NlpResult::kSolved : NlpResult::kUnfinished;
+  if (!trial && is_last) return NlpResult::kSolved;
+  if (!trial) {
+    // A shorter step has another direction.
+    iterate_.control.radius =
+        nlp_tuning::kFailureShrinkage * model.Length(step.p);
+    if (std::exchange(has_just_failed_, true)) return NlpResult::kUnfinished;
+    iterate_.multipliers = model.multipliers;
+    return std::nullopt;
+  }
+  has_just_failed_ = false;
   Accept(model, *trial);
   UpdateControl(model, step, *trial, predicted);
   if (MaxNorm(travelled_) >= kEdgeShare * options_.max_distance)
@@ -95,7 +110,7 @@ std::optional<NlpResult::Status> Sqp::TakeStep(const QuadraticModel& model) {
 void Sqp::Relinearize(const QuadraticModel& model, const Trial& trial,
                       bool is_newton_step) {
   linearization_ =
-      problem_.Linearize(iterate_.x, iterate_.control.residual_model());
+      problem_.Linearize(iterate_.x, iterate_.control.hessian_model());
   if (!linearization_) {
     // A point with a value may still have no derivatives.
     iterate_.x = model.x;
@@ -116,7 +131,7 @@ void Sqp::Relinearize(const QuadraticModel& model, const Trial& trial,
 
 bool Sqp::IsSmall(const QuadraticModel& model, const Step& step, double gap,
                   const Vector& values) const {
-  const double allowed = nlp_tuning::kSolveShare *
+  const double allowed = iterate_.control.accuracy *
                          model.accuracy.AllowedGap(step.multipliers.rows);
   return gap <= std::max(allowed, *gap_goal_) &&
          model.Infeasibility(values) <= infeasibility_goal_;
@@ -173,9 +188,18 @@ std::optional<Sqp::Trial> Sqp::Backtrack(const QuadraticModel& model,
         model.Infeasibility(trial.evaluation.values) <= infeasibility_goal_;
     return is_kept ? std::optional(std::move(trial)) : std::nullopt;
   }
-  if (achieves(trial, nlp_tuning::kPoorRatio)) return trial;
+  // At the edge only a good step lets the region grow.
+  if (achieves(trial, IsAtEdge(model, proposal) ? nlp_tuning::kGoodRatio
+                                                : nlp_tuning::kPoorRatio))
+    return trial;
 
-  Vector correction = SecondOrderCorrection(model, proposal, trial);
+  const bool is_bent =
+      trial.x.size() > 0 &&
+      merit_.OfViolations(model, trial.evaluation.values) -
+              merit_.OfViolations(model, proposal.step.values) >
+          nlp_tuning::kBendShare * predicted;
+  Vector correction =
+      is_bent ? SecondOrderCorrection(model, proposal, trial) : Vector();
   if (correction.size() > 0) {
     Trial corrected = Try(model, p + correction, 1.0);
     if (corrected.decrease >= trial.decrease) {
@@ -204,7 +228,11 @@ Sqp::Trial Sqp::Try(const QuadraticModel& model, Vector p, double share) {
   if (!evaluation) return trial;
   trial.x = std::move(*x);
   trial.evaluation = std::move(*evaluation);
-  trial.decrease = merit_.Decrease(model, trial.evaluation);
+  const double most =
+      std::max(iterate_.control.max_violation,
+               MaxNorm(problem_.Violations(model.point.values)));
+  if (MaxNorm(problem_.Violations(trial.evaluation.values)) <= most)
+    trial.decrease = merit_.Decrease(model, trial.evaluation);
   return trial;
 }
 
@@ -215,9 +243,6 @@ Vector Sqp::SecondOrderCorrection(const QuadraticModel& model,
                                   const Proposal& proposal,
                                   const Trial& trial) const {
   const Step& step = proposal.step;
-  if (trial.x.size() == 0 ||
-      model.Infeasibility(trial.evaluation.values) <= 1.0)
-    return {};
   const Step corrected = proposal.solver->Solve(
       trial.evaluation.values - model.point.jacobian->Multiply(step.p) -
           proposal.relaxation,

@@ -16,14 +16,20 @@ struct StepControl {
   double radius = nlp_tuning::kFirstRadius;
   double damping = nlp_tuning::kDamping;
   double penalty = nlp_tuning::kFirstPenalty;
+  // No step may end with a violation above this, and above the one it began
+  // with.
+  double max_violation = kInfinity;
   bool is_box_idle =
       true;  // The last step would have done as well without one.
+  double accuracy = nlp_tuning::kSolveShare;  // Of the allowed gap.
   int num_inexact_steps = 0;
 
-  ResidualModel residual_model() const {
-    return num_inexact_steps < nlp_tuning::kMaxInexactSteps
-               ? ResidualModel::kGaussNewton
-               : ResidualModel::kNewton;
+  HessianModel hessian_model() const {
+    if (num_inexact_steps >= nlp_tuning::kStepsToCentral)
+      return HessianModel::kCentral;
+    return num_inexact_steps >= nlp_tuning::kStepsToNewton
+               ? HessianModel::kNewton
+               : HessianModel::kGaussNewton;
   }
 };
 
@@ -45,6 +51,9 @@ struct NlpResult {
   Status status = kUnfinished;
   Iterate iterate;
   double distance = 0.0;  // From the start, in units.
+  // The largest violation where the last step began, if it is far above its
+  // tolerance.
+  double violation = kInfinity;
 };
 
 struct NlpOptions {
@@ -114,6 +123,7 @@ class Sqp {
   // What `forcing` makes of the first gap and infeasibility.
   std::optional<double> gap_goal_;
   double infeasibility_goal_ = 1.0;
+  bool has_just_failed_ = false;
   bool is_stopped_ = false;
 };
 

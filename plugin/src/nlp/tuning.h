@@ -96,15 +96,20 @@ inline constexpr double kPoorRatio = 0.25;
 inline constexpr double kGoodRatio = 0.75;
 inline constexpr double kExactRatioError = 1e-2;
 inline constexpr double kRadiusShrinkage = 0.5;
+inline constexpr double kFailureShrinkage = 0.1;
 inline constexpr double kRadiusGrowth = 2;
 inline constexpr double kExactRadiusGrowth = 10;
+// A step is corrected if the rows' curvature costs this share of its
+// prediction.
+inline constexpr double kBendShare = 0.1;
 // A rejected step is shortened by this factor, at most this many times.
 inline constexpr double kBacktrack = 0.4;
 inline constexpr int kMaxBacktracks = 40;
 
-// Gauss-Newton is given this many steps that miss their prediction by this
-// share before the residuals' second derivatives are computed.
-inline constexpr int kMaxInexactSteps = 6;
+// After this many steps that miss their prediction by this share, the next
+// better model of the Hessian is taken.
+inline constexpr int kStepsToNewton = 6;
+inline constexpr int kStepsToCentral = 50;
 inline constexpr double kInexactRatioError = 0.25;
 
 // --- Accuracy, in shares of the gap that the optimality tolerance allows

@@ -212,6 +212,15 @@ ElementHessians DifferenceWithCare(
   return elements;
 }
 
+// Their errors of first order cancel, unless one has met a kink.
+void Average(const ElementHessians& backward, ElementHessians* forward) {
+  for (int f = 0; f < SizeOf(backward); ++f) {
+    Matrix& values = (*forward)[f].values;
+    if (MaxNorm(values - backward[f].values) <= kMaxAsymmetry * MaxNorm(values))
+      values = (values + backward[f].values) / 2;
+  }
+}
+
 void AppendWithoutZeros(ElementHessian element, ElementHessians* elements) {
   const int size = SizeOf(element.columns);
   std::vector<int> kept;
@@ -238,7 +247,7 @@ void AppendWithoutZeros(ElementHessian element, ElementHessians* elements) {
 
 ElementHessians DifferenceHessians(
     Host* host, const std::vector<ElementFunction>& functions,
-    const Vector& lengths) {
+    const Vector& lengths, bool is_central) {
   ElementHessians elements;
   elements.reserve(functions.size());
   for (const bool is_noisy : {false, true}) {
@@ -247,9 +256,11 @@ ElementHessians DifferenceHessians(
       if (function.is_noisy == is_noisy) chosen.push_back(&function);
     }
     if (chosen.empty()) continue;
-    for (ElementHessian& element : DifferenceWithCare(
-             host, chosen,
-             (is_noisy ? kNoisyHessianStep : kHessianStep) * lengths)) {
+    const Vector steps =
+        (is_noisy ? kNoisyHessianStep : kHessianStep) * lengths;
+    ElementHessians forward = DifferenceWithCare(host, chosen, steps);
+    if (is_central) Average(Difference(host, chosen, -steps), &forward);
+    for (ElementHessian& element : forward) {
       AppendWithoutZeros(std::move(element), &elements);
     }
   }

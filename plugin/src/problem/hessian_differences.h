@@ -26,7 +26,7 @@ struct ElementFunction {
 // The functions are smooth over `lengths`, by tangent coordinate.
 ElementHessians DifferenceHessians(
     Host* host, const std::vector<ElementFunction>& functions,
-    const Vector& lengths);
+    const Vector& lengths, bool is_central);
 
 }  // namespace ceres_sip::internal
 

@@ -143,6 +143,7 @@ std::string Describe(const Outcome& outcome, const Cuts& points,
     case Ending::kStalled:
     case Ending::kSufficient:
     case Ending::kInconsistent:
+    case Ending::kRanAway:
       break;
   }
   return DescribeStall(outcome);

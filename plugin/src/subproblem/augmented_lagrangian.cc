@@ -148,11 +148,11 @@ std::string MinimizeAugmentedLagrangian(CutProblem* problem,
   double last_error = kInfinity;
   for (int i = 0; i < kMaxUpdates && !monitor->ShouldStop(); ++i) {
     std::optional<Linearization> point =
-        problem->Linearize(iterate->x, ResidualModel::kGaussNewton);
+        problem->Linearize(iterate->x, HessianModel::kGaussNewton);
     if (!point) break;
     const QuadraticModel model(problem, iterate->x, std::move(*point),
-                               iterate->multipliers,
-                               ResidualModel::kGaussNewton, context);
+                               iterate->multipliers, HessianModel::kGaussNewton,
+                               context);
     const Vector rhos = PenaltyParameters(problem->cuts(), model, stiffness);
     const MirrorProblem::Outcome outcome =
         MinimizeWithCeres(*problem, model, rhos, monitor);
@@ -165,7 +165,9 @@ std::string MinimizeAugmentedLagrangian(CutProblem* problem,
         MaxNorm(x - start) > max_distance * MaxNorm(model.scaling.units))
       break;
     const double error = model.Infeasibility(end->values);
-    if (error >= last_error) break;
+    if (error >= last_error || MaxNorm(problem->Violations(end->values)) >
+                                   iterate->control.max_violation)
+      break;
     iterate->x = x;
     iterate->multipliers.rows =
         Forces(*problem, model.multipliers.rows, rhos, end->values);

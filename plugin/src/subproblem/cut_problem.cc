@@ -140,7 +140,7 @@ std::optional<Evaluation> CutProblem::Evaluate(const Vector& x) {
 }
 
 std::optional<Linearization> CutProblem::Linearize(const Vector& x,
-                                                   ResidualModel model) {
+                                                   HessianModel model) {
   if (!program_.host().MoveTo(x)) return std::nullopt;
   Linearization point;
   DescribeVariables(program_.variables(), x, &point);
@@ -164,6 +164,11 @@ bool CutProblem::LinearizeObjectives(const Vector& x, Linearization* point) {
     if (!evaluator.Evaluate(Point(), TermEvaluator::kJacobian)) return false;
     point->cost += evaluator.value(0);
     derivatives = evaluator.jacobian().transpose();
+    if (Estimates::OfTerm& estimate = estimates_[term]; estimate.is_affine) {
+      if (estimate.gradient.size() == 0) estimate.gradient = derivatives;
+      estimate.is_affine =
+          IsUnchanged(estimate.gradient.transpose(), evaluator.jacobian());
+    }
     ToTangent(term, &derivatives);
     for (int k = 0; k < SizeOf(term.tangents); ++k)
       gradient[term.tangents[k]] += derivatives(k, 0);
@@ -172,14 +177,16 @@ bool CutProblem::LinearizeObjectives(const Vector& x, Linearization* point) {
   return true;
 }
 
-bool CutProblem::LinearizeResiduals(const Vector& x, ResidualModel model,
+bool CutProblem::LinearizeResiduals(const Vector& x, HessianModel model,
                                     Linearization* point) {
   if (!program_.has_residuals()) return true;
   Host& host = program_.host();
   std::shared_ptr<const ResidualExpansion>& known = estimates_.residuals;
   std::optional<ResidualExpansion> expansion;
   if (known && host.HaveSameResiduals(known->x, x) &&
-      (known->model == model || !host.residuals().has_losses())) {
+      ((known->model == HessianModel::kGaussNewton) ==
+           (model == HessianModel::kGaussNewton) ||
+       !host.residuals().has_losses())) {
     expansion = *known;
   } else if (known && estimates_.are_residuals_linear) {
     expansion = Extrapolate(*known, x, &host);
@@ -259,7 +266,7 @@ void CutProblem::ToTangent(const Term& term, Matrix* derivatives) const {
 // Each term's element is the Hessian of sum multiplier * g over its cuts.
 ElementHessians CutProblem::Elements(const Vector& x, const Vector& multipliers,
                                      const Vector& lengths,
-                                     ResidualModel model) {
+                                     HessianModel model) {
   program_.host().MoveTo(x);
   TermEvaluator evaluator(program_);
   Cuts weighted;
@@ -293,10 +300,12 @@ ElementHessians CutProblem::Elements(const Vector& x, const Vector& multipliers,
                          !term.function->has_exact_derivatives()});
   });
 
+  const bool is_central = model == HessianModel::kCentral;
   ElementHessians elements =
-      DifferenceHessians(&program_.host(), functions, lengths);
-  if (model == ResidualModel::kNewton && !estimates_.are_residuals_linear) {
-    ElementHessians more = ResidualCurvature(&program_.host(), lengths);
+      DifferenceHessians(&program_.host(), functions, lengths, is_central);
+  if (model != HessianModel::kGaussNewton && !estimates_.are_residuals_linear) {
+    ElementHessians more =
+        ResidualCurvature(&program_.host(), lengths, is_central);
     std::move(more.begin(), more.end(), std::back_inserter(elements));
   }
   return elements;

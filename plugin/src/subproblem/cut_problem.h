@@ -36,14 +36,14 @@ class CutProblem final : public FiniteProblem {
   std::optional<Vector> Plus(const Vector& x, const Vector& p) const override;
   std::optional<Evaluation> Evaluate(const Vector& x) override;
   std::optional<Linearization> Linearize(const Vector& x,
-                                         ResidualModel model) override;
+                                         HessianModel model) override;
   ElementHessians Elements(const Vector& x, const Vector& multipliers,
-                           const Vector& lengths, ResidualModel model) override;
+                           const Vector& lengths, HessianModel model) override;
   Vector GradientError(const Vector& x, const Vector& multipliers) override;
 
  private:
   void CheckExpansions(const Vector& x);
-  bool LinearizeResiduals(const Vector& x, ResidualModel model,
+  bool LinearizeResiduals(const Vector& x, HessianModel model,
                           Linearization* point);
   bool LinearizeObjectives(const Vector& x, Linearization* point);
   bool LinearizeCuts(const Vector& x, Linearization* point);

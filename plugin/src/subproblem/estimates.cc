@@ -41,6 +41,13 @@ Vector ProbingStep(const Variables& variables, const Vector& x,
 
 }  // namespace
 
+bool IsUnchanged(const Eigen::Ref<const RowMatrix>& before,
+                 const Eigen::Ref<const RowMatrix>& after) {
+  return ((after - before).array().abs() <=
+          kAffineChange * before.array().abs())
+      .all();
+}
+
 void ProbeLinearity(const Program& program, const Vector& x,
                     const Vector& lengths, Estimates* estimates) {
   TermEvaluator evaluator(program);
@@ -71,8 +78,7 @@ void ProbeLinearity(const Program& program, const Vector& x,
     return;
   }
   for_each_jacobian([&](int number, const auto& jacobian) {
-    const auto old = before[number].array();
-    return ((jacobian.array() - old).abs() <= kAffineChange * old.abs()).all();
+    return IsUnchanged(before[number], jacobian);
   });
   estimates->are_residuals_linear =
       !program.has_residuals() ||

@@ -23,8 +23,9 @@ struct Estimates {
     // It is affine in x, as far as has been seen. It then needs no Hessian, and
     // each of its cuts is differentiated once.
     bool is_affine = true;
-    double range = 0.0;  // The largest |g| that the last search saw.
-    double scale = 0.0;  // A large change of g at the start.
+    Vector gradient = {};  // Of an affine objective.
+    double range = 0.0;    // The largest |g| that the last search saw.
+    double scale = 0.0;    // A large change of g at the start.
     double magnitude =
         0.0;  // The size of g's summands where it is near its limit.
   };
@@ -45,6 +46,10 @@ struct Estimates {
   bool are_residuals_linear = false;
   std::shared_ptr<const ResidualExpansion> residuals;  // The last, if any.
 };
+
+// Whether a Jacobian has stayed the same, as far as differences could tell.
+bool IsUnchanged(const Eigen::Ref<const RowMatrix>& before,
+                 const Eigen::Ref<const RowMatrix>& after);
 
 // Finds out which functions are affine, by evaluating them beside x. The
 // residuals must have been expanded at x. Later evaluations may revoke the

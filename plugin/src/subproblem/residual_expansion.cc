@@ -75,7 +75,7 @@ class FactorBuilder {
 
 std::optional<ResidualExpansion> ExpandResiduals(const Host& host,
                                                  const Vector& x,
-                                                 ResidualModel model) {
+                                                 HessianModel model) {
   ResidualExpansion expansion{
       x, model, 0.0, Vector::Zero(host.variables().tangent_size()), nullptr};
   FactorBuilder builder(host.variables());
@@ -83,7 +83,7 @@ std::optional<ResidualExpansion> ExpandResiduals(const Host& host,
     builder.Add(support, jacobian);
   };
   if (!host.residuals().Linearize(host.variables(),
-                                  model == ResidualModel::kNewton, add,
+                                  model != HessianModel::kGaussNewton, add,
                                   &expansion.cost, &expansion.gradient)) {
     return std::nullopt;
   }
@@ -121,7 +121,8 @@ std::optional<ResidualExpansion> Extrapolate(const ResidualExpansion& known,
 // The Hessian of rho(|r|^2) / 2 is
 //
 //   rho' J'J + rho' sum r_i hess r_i + 2 rho'' (J'r) (J'r)'.
-ElementHessians ResidualCurvature(Host* host, const Vector& lengths) {
+ElementHessians ResidualCurvature(Host* host, const Vector& lengths,
+                                  bool is_central) {
   const Residuals& residuals = host->residuals();
   double work = 0.0;
   for (const Residuals::Block& block : residuals.blocks())
@@ -152,7 +153,8 @@ ElementHessians ResidualCurvature(Host* host, const Vector& lengths) {
            return true;
          }});
   }
-  ElementHessians elements = DifferenceHessians(host, functions, lengths);
+  ElementHessians elements =
+      DifferenceHessians(host, functions, lengths, is_central);
   std::move(of_losses.begin(), of_losses.end(), std::back_inserter(elements));
   return elements;
 }

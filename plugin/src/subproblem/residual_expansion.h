@@ -15,7 +15,7 @@ namespace ceres_sip::internal {
 // F'F.
 struct ResidualExpansion {
   Vector x;
-  ResidualModel model = ResidualModel::kGaussNewton;
+  HessianModel model = HessianModel::kGaussNewton;
   double cost = 0.0;
   Vector gradient;
   std::shared_ptr<const SparseRows> factor;
@@ -24,7 +24,7 @@ struct ResidualExpansion {
 // At the host's point, which is x.
 std::optional<ResidualExpansion> ExpandResiduals(const Host& host,
                                                  const Vector& x,
-                                                 ResidualModel model);
+                                                 HessianModel model);
 
 // The expansion at the host's point x, without a Jacobian, if the cost there is
 // that of linear residuals.
@@ -33,7 +33,8 @@ std::optional<ResidualExpansion> Extrapolate(const ResidualExpansion& known,
 
 // What F'F of Newton's model lacks of the Hessian at the host's point. Nothing
 // if that would take far longer than the rest of a step.
-ElementHessians ResidualCurvature(Host* host, const Vector& lengths);
+ElementHessians ResidualCurvature(Host* host, const Vector& lengths,
+                                  bool is_central);
 
 }  // namespace ceres_sip::internal
 

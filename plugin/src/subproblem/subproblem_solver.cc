@@ -45,6 +45,8 @@ void SubproblemSolver::Restart() {
   first_control_.radius /= kCaution;
   first_control_.penalty =
       std::min(kCaution * first_control_.penalty, nlp_tuning::kMaxPenalty);
+  first_control_.max_violation =
+      std::min(first_control_.max_violation, trap_ / 2);
   control_ = first_control_;
   bound_multipliers_.setZero();
 }
@@ -54,10 +56,11 @@ bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
   CutProblem problem(program_, std::move(*cuts), x, limits_,
                      context_.optimality_tolerance, &estimates_);
   const std::optional<Linearization> point =
-      problem.Linearize(x, control_.residual_model());
+      problem.Linearize(x, control_.hessian_model());
   *cuts = problem.TakeCuts(problem.multipliers());
   if (!point) return false;
   context_.units = EstimateUnits(*point);
+  context_.first_sizes = point->sizes;
   context_.reference_cost =
       std::max(ReferenceCost(*point, context_.units), std::abs(first_cost));
   const Vector changes = point->jacobian->LargestTerms(context_.units);
@@ -107,6 +110,7 @@ SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
   }
   Iterate& end = result.iterate;
   control_ = end.control;
+  trap_ = result.violation;
   bound_multipliers_ = std::move(end.multipliers.bounds);
   *cuts = problem.TakeCuts(end.multipliers.rows);
   return {result.status, std::move(end.x), result.distance, std::move(refusal)};

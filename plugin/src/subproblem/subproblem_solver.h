@@ -48,18 +48,24 @@ class SubproblemSolver {
   SubproblemResult SolveUnconstrained(const Vector& x);
 
   // After a stop test that the last solve's models were too coarse for.
-  void UseNewtonModel() {
-    control_.num_inexact_steps = nlp_tuning::kMaxInexactSteps;
+  void UseBestHessian() {
+    control_.num_inexact_steps = nlp_tuning::kStepsToCentral;
     estimates_.residuals = nullptr;
   }
+  void SolveMoreExactly() { control_.accuracy *= kSharpening; }
   void UseLeastDamping() { control_.damping = 0.0; }
   // False if it is in use already, or cannot be afforded.
   bool UseDenseAlgebra();
   // After a move that no subproblem has made.
-  // Each time the first steps are shorter, and heed the rows more.
+  // Each time the first steps are shorter, and heed the rows more. As with a
+  // filter, no step may return to the violation at which the last solve was
+  // trapped.
   void Restart();
 
  private:
+  static constexpr double kSharpening =
+      1e-3;  // Newton's method gains that in a step.
+
   bool ReportStep(const NlpOptions::Report& report);
 
   const Program& program_;
@@ -71,6 +77,7 @@ class SubproblemSolver {
   bool is_calibrated_ = false;
   StepControl first_control_;
   StepControl control_;
+  double trap_ = kInfinity;  // The violation at which the last solve has ended.
   Vector bound_multipliers_;
 };
 
