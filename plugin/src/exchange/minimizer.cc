@@ -37,6 +37,7 @@ std::optional<Outcome> Minimizer::React(Ending ending) {
     case Ending::kOptimal:
       return ReactToOptimum();
     case Ending::kInconsistent:
+      if (noisy_) return noisy_;
       return RestoreFeasibility(loop_.point().x);
     case Ending::kRanAway:
       return RestoreFeasibility(loop_.start().x);
@@ -62,6 +63,8 @@ std::optional<Outcome> Minimizer::GoOn() {
 std::optional<Outcome> Minimizer::ReactToOptimum() {
   const Estimates& estimates = loop_.solver().estimates();
   if (margins_.TightenAgainstNoise(loop_.point(), estimates)) {
+    if (!noisy_ && loop_.point().is_feasible)
+      noisy_ = loop_.AtCurrentPoint(Ending::kOptimal);
     loop_.Restart(loop_.point().x);
     return GoOn();
   }
@@ -69,6 +72,7 @@ std::optional<Outcome> Minimizer::ReactToOptimum() {
   // A proof may find what the search has missed.
   if (certifier_.Prove(loop_.point().x, estimates, loop_.lower_level())) {
     tolerant_.reset();
+    noisy_.reset();
     const std::optional<Ending> ending = loop_.Confirm();
     if (ending && ending != Ending::kOptimal) return React(*ending);
     if (!ending || TightenForStrictness()) return GoOn();
@@ -106,6 +110,7 @@ std::optional<Outcome> Minimizer::ReactToStall() {
     loop_.Restart(loop_.point().x);
     return std::nullopt;
   }
+  if (noisy_) return noisy_;
   if (!loop_.point().is_within_limits &&
       num_restorations_ < kMaxRestorationsAfterStall)
     return RestoreFeasibility(loop_.point().x);

@@ -42,6 +42,9 @@ class Minimizer {
   int num_restorations_ = 0;
   // The optimum within the tolerance, in case strictness cannot be had.
   std::optional<Outcome> tolerant_;
+  // An optimum that is feasible as g evaluates, in case there is no room for a
+  // margin against its rounding.
+  std::optional<Outcome> noisy_;
 };
 
 }  // namespace ceres_sip::internal

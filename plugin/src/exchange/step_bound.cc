@@ -26,10 +26,14 @@ bool StepBound::Accepts(const SearchedPoint& point, const SearchedPoint& trial,
 
   const double gain = std::max(point.cost - trial.cost + trial.level_rise, 0.0);
   const double worth = WorthOfViolations(trial, active) + trial.level_rise;
-  if (worth <= exchange_tuning::kSmallWorth * gain ||
+  const bool is_true =
+      worth <= exchange_tuning::kSmallWorth * gain ||
       solver_.program().IsLeastSquares() ||
-      (!point.is_within_limits && trial.violation < point.violation)) {
-    radius_ = std::min(exchange_tuning::kRadiusGrowth * radius_,
+      (!point.is_within_limits && trial.violation < point.violation);
+  if (is_true || worth <= exchange_tuning::kFairWorth * gain) {
+    const double growth = is_true ? exchange_tuning::kRadiusGrowth
+                                  : exchange_tuning::kFairRadiusGrowth;
+    radius_ = std::min(growth * radius_,
                        std::max(radius_, exchange_tuning::kMaxRadius));
     return true;
   }

@@ -62,16 +62,17 @@ inline constexpr int kMaxInexactSteps = 3;
 inline constexpr double kFirstRadius = 30;
 inline constexpr double kMaxRadius = 1e7;
 inline constexpr double kRadiusGrowth = 10;
+inline constexpr double kFairRadiusGrowth = 2;
 inline constexpr double kRadiusShrinkage = 0.25;
 // A step up to this length is accepted wherever g is defined.
 inline constexpr double kSafeRadius = 1;
 // A step has left the region that its cuts describe if a curved term's excess
 // is this many times that term's range before.
 inline constexpr double kMaxRangeGrowth = 10;
-// A step to the bound earns a larger one if violations explain less than the
-// first share of its gain, and is rejected if they explain more than the
-// second.
+// By the share of its gain that violations explain, a step to the bound earns a
+// much larger one, a larger one, or is rejected.
 inline constexpr double kSmallWorth = 0.01;
+inline constexpr double kFairWorth = 0.25;
 inline constexpr double kLargeWorth = 0.5;
 
 // --- Progress, in rounds

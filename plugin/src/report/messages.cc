@@ -86,6 +86,7 @@ std::string Describe(const Outcome& outcome, const Cuts& points,
   const SearchedPoint& point = outcome.point;
   switch (outcome.ending) {
     case Ending::kOptimal:
+      if (!point.is_feasible) break;
       return Format(
           "Feasible and optimal. Violation %.2e <= %.2e, optimality gap %.2e "
           "<= %.2e.",
