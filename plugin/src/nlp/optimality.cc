@@ -228,7 +228,7 @@ class GapTest {
 // along the valley that is gone one step later. So the gaps of the next steps
 // count too.
 void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
-                     Step step, Optimality* result) {
+                     Step step, bool has_stalled, Optimality* result) {
   Vector x = first.x;
   const double first_gap = step.gap;
   const double settled =
@@ -249,7 +249,9 @@ void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
     step = test.step();
     result->gap = std::max(result->gap, sum += step.gap);
   }
-  // The rest of a geometric series.
+  // The rest of a geometric series. After a stall, gaps that stay small are
+  // noise.
+  if (has_stalled) return;
   const double ratio =
       std::min(std::pow(step.gap / first_gap, 1.0 / kMaxStepsAhead),
                1.0 - kSettledShare);
@@ -273,9 +275,10 @@ Optimality TestOptimality(FiniteProblem* problem, const Vector& x,
                              context);
   GapTest test(problem, model, model.LeastDamping());
   Optimality result = test.Run();
-  if (result.holds() && !has_stalled && model.hessian.has_elements()) {
-    CountStepsAhead(problem, model, test.step(), &result);
+  if (result.holds() && model.hessian.has_elements()) {
+    CountStepsAhead(problem, model, test.step(), has_stalled, &result);
     result.needs_more_steps = !result.holds();
+    return result;
   }
   if (result.holds() || !has_stalled) return result;
 

@@ -117,14 +117,13 @@ bool InteriorPoint::StartNear(const Vector& guess) {
   const double mu = std::max(kWarmShare * error * error,
                              kMinWarmGap * accuracy_ / constraints_.size());
   if (!(0.0 < mu && mu < size_ * size_)) return false;
-  Center(multipliers_, mu);
+  Center(Vector(multipliers_), mu);
   return true;
 }
 
 // Each limit goes to the point with s z = mu that keeps w = z - s, where the
 // larger of the two is (|w| + sqrt(w^2 + 4 mu)) / 2.
-void InteriorPoint::Center(const Vector& guess, double mu) {
-  const Vector start = guess;
+void InteriorPoint::Center(const Vector& start, double mu) {
   p_.setZero(gradient_.size());
   multipliers_ = start;
   for (int k = 0; k < SizeOf(rows_); ++k) {

@@ -36,7 +36,7 @@ class InteriorPoint {
 
   double FirstBarrierParameter() const;
   bool StartNear(const Vector& guess);
-  void Center(const Vector& guess, double mu);
+  void Center(const Vector& start, double mu);
   std::optional<QpStatus> FollowCentralPath(int max_steps, bool may_jam);
   QpStatus Failure() const;
   void UpdateResiduals();
