@@ -228,15 +228,15 @@ class GapTest {
 // along the valley that is gone one step later. So the gaps of the next steps
 // count too.
 void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
-                     Step step, bool has_stalled, Optimality* result) {
+                     Step step, Optimality* result) {
   Vector x = first.x;
-  const double first_gap = step.gap;
   const double settled =
       std::max(kSettledShare * result->allowed,
                first.accuracy.CostNoise(step.multipliers.rows));
-  double sum = first_gap;
+  double sum = step.gap;
+  double ratio = 0.0;  // The largest of a Newton decrement to the one before.
   for (int i = 0; i < kMaxStepsAhead && sum <= result->allowed; ++i) {
-    if (step.gap <= settled || first.Length(step.p) > 1.0) return;
+    if (step.quadratic_term <= settled || first.Length(step.p) > 1.0) return;
     const std::optional<Vector> next = problem->Plus(x, step.p);
     std::optional<Linearization> point =
         next ? problem->Linearize(*next, HessianModel::kCentral) : std::nullopt;
@@ -246,16 +246,14 @@ void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
                                HessianModel::kCentral, first.context);
     GapTest test(problem, model, model.LeastDamping());
     if (!test.ModelGap()) return;
+    ratio = std::max(ratio, test.step().quadratic_term / step.quadratic_term);
     step = test.step();
     result->gap = std::max(result->gap, sum += step.gap);
   }
-  // The rest of a geometric series. After a stall, gaps that stay small are
-  // noise.
-  if (has_stalled) return;
-  const double ratio =
-      std::min(std::pow(step.gap / first_gap, 1.0 / kMaxStepsAhead),
-               1.0 - kSettledShare);
-  result->gap = std::max(result->gap, sum + step.gap * ratio / (1.0 - ratio));
+  // The rest of a geometric series.
+  ratio = std::min(ratio, 1.0 - kSettledShare);
+  result->gap = std::max(result->gap,
+                         sum + step.quadratic_term / 2 * ratio / (1.0 - ratio));
 }
 
 }  // namespace
@@ -276,7 +274,7 @@ Optimality TestOptimality(FiniteProblem* problem, const Vector& x,
   GapTest test(problem, model, model.LeastDamping());
   Optimality result = test.Run();
   if (result.holds() && model.hessian.has_elements()) {
-    CountStepsAhead(problem, model, test.step(), has_stalled, &result);
+    CountStepsAhead(problem, model, test.step(), &result);
     result.needs_more_steps = !result.holds();
     return result;
   }
