@@ -55,10 +55,9 @@ int SharedSize(const Program& program, int dimension) {
 
 int BoundingSize(double unknowns, int dimension) {
   if (dimension == 1) {
-    // The ends alone would repeat those of the neighbours.
-    const int size =
-        static_cast<int>(exchange_tuning::kLinePointsPerUnknown * unknowns) + 1;
-    return size >= exchange_tuning::kMinAxisPoints ? size : 1;
+    return std::max(
+        static_cast<int>(exchange_tuning::kLinePointsPerUnknown * unknowns) + 1,
+        exchange_tuning::kMinAxisPoints);
   }
   const double size = std::pow(
       exchange_tuning::kGridPointsPerUnknown * unknowns, 1.0 / dimension);

@@ -273,11 +273,14 @@ void Sqp::UpdateControl(const QuadraticModel& model, const Step& step,
   } else if (trial.decrease < nlp_tuning::kPoorRatio * predicted - noise) {
     control.radius = nlp_tuning::kRadiusShrinkage * length;
   } else if (trial.decrease >= nlp_tuning::kGoodRatio * predicted - noise) {
-    const bool is_exact = miss <= nlp_tuning::kExactRatioError * predicted;
-    control.radius =
-        std::max(control.radius, (is_exact ? nlp_tuning::kExactRadiusGrowth
-                                           : nlp_tuning::kRadiusGrowth) *
-                                     length);
+    // The model's relative error grows with the step's length.
+    const double growth = miss > 0.0
+                              ? nlp_tuning::kAimedRatioError * predicted / miss
+                              : kInfinity;
+    control.radius = std::max(control.radius,
+                              std::clamp(growth, nlp_tuning::kMinRadiusGrowth,
+                                         nlp_tuning::kMaxRadiusGrowth) *
+                                  length);
   }
   if (miss > nlp_tuning::kInexactRatioError * predicted)
     ++control.num_inexact_steps;

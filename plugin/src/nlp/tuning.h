@@ -94,11 +94,13 @@ inline constexpr double kMinFreeShare = 0.3;
 inline constexpr double kAcceptableRatio = 1e-4;
 inline constexpr double kPoorRatio = 0.25;
 inline constexpr double kGoodRatio = 0.75;
-inline constexpr double kExactRatioError = 1e-2;
+// After a good step the region grows to where the model would err by this
+// share.
+inline constexpr double kAimedRatioError = 0.2;
 inline constexpr double kRadiusShrinkage = 0.5;
 inline constexpr double kFailureShrinkage = 0.1;
-inline constexpr double kRadiusGrowth = 2;
-inline constexpr double kExactRadiusGrowth = 10;
+inline constexpr double kMinRadiusGrowth = 2;
+inline constexpr double kMaxRadiusGrowth = 10;
 // A step is corrected if the rows' curvature costs this share of its
 // prediction.
 inline constexpr double kBendShare = 0.1;
