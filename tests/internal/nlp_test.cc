@@ -80,7 +80,8 @@ BOOST_AUTO_TEST_CASE(FullStepsFollowACircle) {
       {FORMULA(x[0] * x[0] + x[1] * x[1] - 1.0)}};
   ForEachAlgebra(problem, At({std::cos(0.5), std::sin(0.5)}), [](Trial& trial) {
     const NlpResult result = trial.Solve();
-    BOOST_TEST(trial.num_steps <= 5);
+    // Sparse algebra damps the first steps, while the gap is large.
+    BOOST_TEST(trial.num_steps <= (trial.context.algebra.is_sparse ? 6 : 5));
     BOOST_TEST(result.iterate.x.isApprox(At({1.0, 0.0}), 1e-6));
     BOOST_TEST(std::abs(result.iterate.multipliers.rows[0] + 1.5) <= 1e-5);
   });

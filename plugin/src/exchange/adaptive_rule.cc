@@ -79,8 +79,9 @@ std::optional<Cuts> AdaptiveRule::Exchange(const SearchedPoint& point,
   last_miss_ = 1.0;
   const double depth =
       std::max(exchange_tuning::kMinDepth, RelativeExcess(program_, point));
-  PeakFollower follower(program_, solver_.estimates(), progress.may_drop_cuts(),
-                        solver_.IsCostLinear());
+  PeakFollower follower(program_, solver_.estimates(),
+                        {progress.may_drop_cuts(), solver_.IsCostLinear(),
+                         solver_.is_nonconvex()});
   Cuts next;
   next.reserve(cuts.size());
   SplitByTerm(program_, std::move(cuts), [&](const Term& term, Cuts& own) {

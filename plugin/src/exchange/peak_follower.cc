@@ -22,9 +22,13 @@ void PeakFollower::Follow(const Term& term, const SearchedPoint& point,
   for (int i = 0; i < SizeOf(*old); ++i) {
     Cut& cut = (*old)[i];
     const bool is_covered = HandOver(&cut, nearest_[i]);
-    const bool is_spent =
-        is_covered || cut.num_idle_rounds > exchange_tuning::kMaxIdleRounds;
-    if (!is_spent || cut.is_permanent || !may_drop_)
+    const bool is_idle = options_.may_drop &&
+                         cut.num_idle_rounds > exchange_tuning::kMaxIdleRounds;
+    // Beside a model, plain cuts of a concave g would take its multiplier,
+    // and leave the Hessian concave.
+    const bool is_replaced =
+        is_covered && (options_.may_drop || options_.is_nonconvex);
+    if (cut.is_permanent || !(is_replaced || is_idle))
       next->push_back(std::move(cut));
   }
   for (Site& site : sites_) {
@@ -69,7 +73,7 @@ PeakFollower::Site* PeakFollower::Retire(Cut* cut) {
 // will come to rest. A model there saves a round or two.
 void PeakFollower::PlaceModel(Site* site) {
   Cut& cut = site->cut;
-  if (site->is_surrounded && may_drop_ && is_cost_linear_) {
+  if (site->is_surrounded && options_.may_drop && options_.is_cost_linear) {
     const Point mean = site->y + site->moment / site->load;
     Cut ahead(cut.term, cut.channel, cut.term->domain->ToIndex(mean));
     evaluator_.Refine(&ahead, site->width);
@@ -94,7 +98,7 @@ bool PeakFollower::HandOver(Cut* cut, Site* site) const {
                                 : exchange_tuning::kCoveredShare;
   const bool is_covered =
       (site->y - term.domain->ToChart(cut->t)).norm() < share * site->width;
-  if (is_covered && competes && may_drop_)
+  if (is_covered && competes && options_.may_drop)
     site->cut.is_permanent |= std::exchange(cut->is_permanent, false);
   return is_covered;
 }

@@ -12,12 +12,17 @@ namespace ceres_sip::internal {
 // point.
 class PeakFollower {
  public:
+  struct Options {
+    bool may_drop = true;
+    bool is_cost_linear = false;
+    bool is_nonconvex = false;
+  };
+
   PeakFollower(const Program& program, const Estimates& estimates,
-               bool may_drop, bool is_cost_linear)
+               const Options& options)
       : estimates_(estimates),
         evaluator_(program, estimates),
-        may_drop_(may_drop),
-        is_cost_linear_(is_cost_linear) {}
+        options_(options) {}
 
   // Appends the term's next cuts. Each peak less than `depth` times g's range
   // below its limit gets a model, and the multipliers of the old cuts nearest
@@ -45,8 +50,7 @@ class PeakFollower {
 
   const Estimates& estimates_;
   CutEvaluator evaluator_;
-  bool may_drop_;
-  bool is_cost_linear_;
+  Options options_;
   std::vector<Site> sites_;
   std::vector<Site*> nearest_;  // By old cut.
 };

@@ -74,7 +74,7 @@ class StopTest {
   bool FollowCurvedPeaks() {
     if (std::exchange(follows_peaks_, true)) return false;
     program_.host().MoveTo(point_.x);
-    PeakFollower follower(program_, estimates_, true, false);
+    PeakFollower follower(program_, estimates_, {});
     Cuts next;
     SplitByTerm(program_, std::move(cuts_), [&](const Term& term, Cuts& own) {
       if (term.is_searched() && !estimates_[term].is_affine)

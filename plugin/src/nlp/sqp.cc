@@ -146,8 +146,9 @@ Proposal Sqp::Propose(const QuadraticModel& model) {
   if (control.is_box_idle && control.radius < kInfinity)
     reach = Box(model, nlp_tuning::kFreeReach * control.radius);
   Proposal proposal =
-      proposer_.Propose(model, control.damping, Box(model, control.radius),
-                        reach, control.penalty);
+      proposer_.Propose(model, control.damping + control.proximity,
+                        Box(model, control.radius), reach, control.penalty);
+  control.is_nonconvex |= proposal.solver->correction().share > 0.0;
   if (proposal.kind == Proposal::kElastic) control.penalty = proposal.penalty;
   return proposal;
 }
@@ -284,10 +285,18 @@ void Sqp::UpdateControl(const QuadraticModel& model, const Step& step,
   }
   if (miss > nlp_tuning::kInexactRatioError * predicted)
     ++control.num_inexact_steps;
-  if (step.damping_term > nlp_tuning::kDecisiveShare * std::abs(predicted) &&
-      predicted > noise) {
+
+  const double own_term = step.damping_term * control.damping /
+                          (control.damping + control.proximity);
+  if (own_term > nlp_tuning::kDecisiveShare * std::abs(predicted) &&
+      predicted > noise)
     control.damping *= nlp_tuning::kDampingReduction;
-  }
+  control.proximity = 0.0;
+  if (problem_.IsQuadraticProgram() || !context_.algebra.is_sparse) return;
+  const double square =
+      model.scaling.metric.cwiseProduct(model.scaling.units).squaredNorm();
+  control.proximity = nlp_tuning::kProximity * step.gap /
+                      (square * std::max(1.0, length * length));
 }
 
 }  // namespace ceres_sip::internal

@@ -19,9 +19,11 @@ struct StepControl {
   // No step may end with a violation above this, and above the one it began
   // with.
   double max_violation = kInfinity;
-  bool is_box_idle =
-      true;  // The last step would have done as well without one.
+  // The last step would have done as well without a box.
+  bool is_box_idle = true;
+  double proximity = 0.0;  // A further damping, which falls with the gap.
   double accuracy = nlp_tuning::kSolveShare;  // Of the allowed gap.
+  bool is_nonconvex = false;  // Some Hessian had to be corrected.
   int num_inexact_steps = 0;
 
   HessianModel hessian_model() const {

@@ -15,6 +15,11 @@ inline constexpr double kDamping = 1e-10;
 inline constexpr double kDampingReduction = 1e-4;
 // It decides a step if it has this share of the step's quadratic term.
 inline constexpr double kDecisiveShare = 0.25;
+// Variables that the cost ignores drift with each step of the interior method,
+// and violate curved rows. So moving all by a unit, or by the last step's
+// length, costs this many times the last gap. Such a damping vanishes fast
+// enough for Newton's rate (Fan and Yuan 2005).
+inline constexpr double kProximity = 10;
 // The least damping that a factor can tell from none: that of normal equations,
 // of a dense factor, and of QR, which sees singular values down to 1e-11.
 inline constexpr double kLeastSparseDamping = 1e-13;

@@ -41,6 +41,7 @@ class SubproblemSolver {
   // though the residuals are squared.
   bool IsCostLinear() const;
   bool IsAffine() const;
+  bool is_nonconvex() const { return control_.is_nonconvex; }
 
   // From x and the cuts' multipliers, which it sets to the solution's.
   SubproblemResult Solve(const Vector& x, Cuts* cuts, NlpOptions options);
