@@ -46,6 +46,16 @@ BOOST_AUTO_TEST_CASE(ASaddleInLargeUnits) {
   }
 }
 
+// Every function is as small as the start, and so suggests a unit of 1e-30.
+BOOST_AUTO_TEST_CASE(AStartThatIsZeroInAllButName) {
+  GeneralProblem problem{
+      {1e-30, 1e-30, 1.0},
+      {FORMULA(Square(x[2] - 2.0) + 1.0 - x[2] * x[0] / 4.0)}};
+  problem.equalities = {FORMULA(x[0] - x[1])};
+  problem.inequalities = {FORMULA(x[1] * x[1] - 1.0)};
+  CheckOptimum(problem, 1.0 / 64 + 1.0 - 2.125 / 4);
+}
+
 // The start is on a plateau of the violation, over which the cost falls for
 // ever.
 BOOST_AUTO_TEST_CASE(ACostThatFallsOnlyWhereItIsInfeasible) {

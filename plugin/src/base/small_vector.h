@@ -2,7 +2,6 @@
 #define CERES_SIP_BASE_SMALL_VECTOR_H_
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <utility>
 
@@ -29,7 +28,7 @@ class SmallVector {
       std::copy_n(other.data_, size_, data_);
     } else {
       const int capacity = std::exchange(other.capacity_, kCapacity);
-      Adopt(std::exchange(other.data_, other.local_.data()), capacity);
+      Adopt(std::exchange(other.data_, other.local_), capacity);
     }
     return *this;
   }
@@ -84,10 +83,10 @@ class SmallVector {
     capacity_ = capacity;
   }
 
-  T* data_ = local_.data();
+  T local_[kCapacity];
+  T* data_ = local_;
   int size_ = 0;
   int capacity_ = kCapacity;
-  std::array<T, kCapacity> local_;
 };
 
 }  // namespace ceres_sip::internal

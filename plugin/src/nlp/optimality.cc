@@ -29,6 +29,8 @@ constexpr double kLineFactor = 2;
 // the allowed.
 constexpr int kMaxStepsAhead = 3;
 constexpr double kSettledShare = 1e-4;
+// In units. Rows bend by about its square.
+constexpr double kLongStep = 0.01;
 // A step along the active rows may meet further ones, which then join them.
 constexpr int kMaxTangentSolves = 3;
 
@@ -236,7 +238,12 @@ void CountStepsAhead(FiniteProblem* problem, const QuadraticModel& first,
   double sum = step.gap;
   double ratio = 0.0;  // The largest of a Newton decrement to the one before.
   for (int i = 0; i < kMaxStepsAhead && sum <= result->allowed; ++i) {
-    if (step.quadratic_term <= settled || first.Length(step.p) > 1.0) return;
+    // A long step to a new row has no quadratic term to speak of, and still
+    // leaves the region that the model describes.
+    const double length = first.Length(step.p);
+    if ((length > kLongStep ? step.gap : step.quadratic_term) <= settled ||
+        length > 1.0)
+      return;
     const std::optional<Vector> next = problem->Plus(x, step.p);
     std::optional<Linearization> point =
         next ? problem->Linearize(*next, HessianModel::kCentral) : std::nullopt;

@@ -58,7 +58,9 @@ Vector EstimateUnits(const Linearization& point) {
 
   const Vector summands = point.jacobian->SumsOfTerms(point.sizes);
   const Vector sizes = point.values.cwiseAbs().cwiseMax(point.ranges);
-  suggest(ShortestMoves(*point.jacobian, sizes + summands, n));
+  suggest(ShortestMoves(
+      *point.jacobian,
+      (sizes + summands).cwiseMax(kMinRowScale * point.tolerances), n));
   suggest(ShortestMoves(
       *point.jacobian,
       (sizes.array() > kCancelled * summands.array()).select(sizes, 0.0), n));
