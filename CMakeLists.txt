@@ -16,7 +16,7 @@ endif()
 add_subdirectory(plugin)
 add_subdirectory(adapters)
 
-if(PROJECT_IS_TOP_LEVEL AND CERES_SIP_BUILD_EXAMPLES)
+if(PROJECT_IS_TOP_LEVEL AND (CERES_SIP_BUILD_EXAMPLES OR BUILD_TESTING))
   add_subdirectory(examples)
 endif()
 if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING)

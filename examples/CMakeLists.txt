@@ -1,10 +1,14 @@
 find_package(Iconv REQUIRED)
 
-# Reading tables and drawing pictures.
+# Reading tables, drawing pictures and making scenes, which the tests do too.
 add_library(example_support STATIC)
 add_sources_by_folder(example_support support/*.cc)
 target_include_directories(example_support PUBLIC .)
 target_link_libraries(example_support PUBLIC Ceres::ceres PRIVATE Iconv::Iconv)
+
+if(NOT CERES_SIP_BUILD_EXAMPLES)
+  return()
+endif()
 
 # Each file here is a program of the same name.
 file(GLOB sources CONFIGURE_DEPENDS *.cc)

@@ -11,7 +11,8 @@ target_link_libraries(test_main PUBLIC Boost::unit_test_framework)
 # What the benchmarks share with the tests of the public interface.
 add_library(test_support STATIC)
 add_sources_by_folder(test_support support/*.cc)
-target_link_libraries(test_support PUBLIC test_main ceres_sip Threads::Threads)
+target_link_libraries(test_support
+  PUBLIC test_main ceres_sip example_support Threads::Threads)
 
 # Builds a folder into the program <folder>_test. Each file <name>_test.cc holds
 # BOOST_AUTO_TEST_SUITE(<name>) and becomes the CTest test <folder>.<name>.
@@ -54,12 +55,12 @@ add_dependencies(library_tests
 
 if(CERES_SIP_BUILD_EXAMPLES)
   get_directory_property(examples DIRECTORY ../examples DEFINITION examples)
-  add_test_folder(examples test_support example_support)
+  add_test_folder(examples test_support)
   add_dependencies(examples_test ${examples})
 endif()
 if(TARGET ceres_sip_fit)
   find_package(nlohmann_json REQUIRED)
-  add_test_folder(fit test_support example_support nlohmann_json::nlohmann_json)
+  add_test_folder(fit test_support nlohmann_json::nlohmann_json)
   add_dependencies(fit_test ceres_sip_fit)
 endif()
 

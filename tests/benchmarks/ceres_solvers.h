@@ -44,11 +44,15 @@ inline Answer SolveWithPlugin(const ceres::Solver::Options& ceres_options,
   return ToAnswer(summary, watch, must_certify);
 }
 
-inline Answer SolveWithCeres(const ceres::Solver::Options& options,
-                             const Stopwatch& watch, ceres::Problem* problem) {
+// Plain Ceres for a ceres::Problem, and the plugin on Ceres's terms for its
+// own.
+template <typename AnyProblem>
+Answer SolveWithCeres(const ceres::Solver::Options& options,
+                      const Stopwatch& watch, AnyProblem* problem) {
   ceres::Solver::Summary summary;
-  ceres::Solve(options, problem, &summary);
+  Solve(options, problem, &summary);
   Answer answer;
+  answer.claimed_cost = summary.final_cost;
   answer.seconds = watch.Seconds();
   answer.iterations = static_cast<int>(summary.iterations.size()) - 1;
   if (summary.termination_type != ceres::CONVERGENCE) {

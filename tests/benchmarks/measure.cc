@@ -14,6 +14,8 @@ constexpr double kLeastSeconds = 0.2;
 // The first run of a turn finds the heap and caches cold, or set up for another
 // solver.
 constexpr int kLeastRunsInTurn = 2;
+// To a run this long, that makes no difference.
+constexpr double kLongRunInSeconds = 0.3;
 // A solver that needs more in all misses the last turns, which keeps the wait
 // short.
 constexpr double kPatienceInSeconds = 25;
@@ -73,7 +75,8 @@ std::vector<Answer> MeasureInTurn(const std::vector<Contender>& contenders,
       const Stopwatch watch;
       if (turn == 0) answers.push_back(FirstRun(contenders[i]));
       for (int runs = turn == 0 ? 1 : 0;
-           runs < kLeastRunsInTurn ||
+           runs < (answers[i].seconds < kLongRunInSeconds ? kLeastRunsInTurn
+                                                          : 1) ||
            watch.Seconds() < kLeastSeconds / num_turns;
            ++runs) {
         RunAgain(contenders[i], turn, &answers[i]);

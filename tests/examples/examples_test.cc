@@ -48,6 +48,30 @@ BOOST_AUTO_TEST_CASE(calibration_does_not_fold) {
   BOOST_TEST(least_slope == 0.1, tolerance(1e-6));
 }
 
+BOOST_AUTO_TEST_CASE(bundle_adjustment_unfolds_every_lens) {
+  const Printout p = RunExample("bundle_adjustment", "bundle_adjustment.svg");
+  BOOST_TEST(p.NumbersAfter({"Plain Ceres", "lenses that fold:"}).at(0) > 0);
+  BOOST_TEST(p.NumbersAfter({"With ceres-sip", "least slope"}).at(0) == 0.1,
+             tolerance(1e-4));
+  const double plain = p.NumbersAfter({"Plain Ceres", "cost"}).at(0);
+  const double cost = p.NumbersAfter({"With ceres-sip", "cost"}).at(0);
+  BOOST_TEST((cost > plain && cost < 1.1 * plain));
+
+  const std::string camera = "0 0 0 0 0 -4 100 0 0\n";
+  Write("two.txt",
+        "2 1 2\n0 0 1 2\n1 0 1.5 2\n" + camera + camera + "0.1 0.1 0\n");
+  BOOST_TEST(RunExample("bundle_adjustment two.txt", "bundle_adjustment.svg")
+                 .NumbersAfter({"With ceres-sip", "cost"})
+                 .at(0) <= 1e-9);
+  Write("short.txt", "2 1 2\n0 0 1 2\n");
+  Write("stray.txt", "2 1 2\n0 7 1 2\n");
+  BOOST_TEST(Run("bundle_adjustment short.txt").err.find("ends before") !=
+             std::string::npos);
+  BOOST_TEST(
+      Run("bundle_adjustment stray.txt").err.find("observation's point") !=
+      std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(calibration_reads_a_corner_file) {
   Run(R"(tr ,. ';,' <"$DATA/chessboard_left.csv" >mine.csv)");
   const auto cost = [&](const std::string& arguments) {

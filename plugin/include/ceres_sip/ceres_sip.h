@@ -9,6 +9,7 @@
 #include "ceres_sip/check_derivatives.h"
 #include "ceres_sip/constraint_function.h"
 #include "ceres_sip/cost_function_constraint.h"
+#include "ceres_sip/covariance.h"
 #include "ceres_sip/dynamic_autodiff_constraint_function.h"
 #include "ceres_sip/index_set.h"
 #include "ceres_sip/numeric_diff_constraint_function.h"

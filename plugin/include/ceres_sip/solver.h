@@ -163,6 +163,9 @@ CERES_SIP_EXPORT void Solve(const Solver::Options& options, Problem* problem,
                             Solver::Summary* summary, Findings* findings);
 CERES_SIP_EXPORT std::string FullReport(const Solver::Summary& summary,
                                         const Findings& findings);
+CERES_SIP_EXPORT void SolveOnCeresTerms(const ceres::Solver::Options& options,
+                                        Problem* problem,
+                                        ceres::Solver::Summary* summary);
 
 }  // namespace internal
 
@@ -176,6 +179,17 @@ inline void Solve(const Solver::Options& options, Problem* problem,
   internal::Findings findings;
   internal::Solve(options, problem, summary, &findings);
   internal::CopyFindings(findings, internal::ToVector, summary);
+}
+
+// ceres::Solve with the constraints: Ceres's options say when to stop, and its
+// summary is filled. If no constraint binds, the result is Ceres's own. A
+// usable solution always meets the constraints to within 1e-6.
+//
+// It is a template only so that a call that fits both takes the one above.
+template <typename = void>
+void Solve(const ceres::Solver::Options& options, Problem* problem,
+           ceres::Solver::Summary* summary) {
+  internal::SolveOnCeresTerms(options, problem, summary);
 }
 
 inline std::string Solver::Summary::FullReport() const {

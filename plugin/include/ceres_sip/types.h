@@ -6,6 +6,7 @@
 #include <ostream>
 #include <utility>
 
+#include "ceres/types.h"
 #include "ceres_sip/internal/export.h"
 
 namespace ceres_sip {
@@ -24,8 +25,8 @@ enum MethodType {
 
 // How the problem with finitely many constraints is solved in each round.
 enum SubproblemSolverType {
-  // One of the SQP solvers, by the problem's size and structure. A large
-  // least-squares problem first goes to ceres::Solve without its constraints.
+  // The one that is predicted to be the least work. A least-squares problem
+  // first goes to ceres::Solve without its constraints.
   AUTOMATIC,
   // Penalty residuals beside the user's, minimised by ceres::Solve.
   AUGMENTED_LAGRANGIAN,
@@ -53,6 +54,24 @@ enum TerminationType {
   // A callback returned ceres::SOLVER_ABORT.
   USER_FAILURE,
 };
+
+// Ceres numbers its endings differently, so the two are compared by name.
+constexpr bool operator==(TerminationType ours, ceres::TerminationType theirs) {
+  return (ours == CONVERGENCE && theirs == ceres::CONVERGENCE) ||
+         (ours == NO_CONVERGENCE && theirs == ceres::NO_CONVERGENCE) ||
+         (ours == FAILURE && theirs == ceres::FAILURE) ||
+         (ours == USER_SUCCESS && theirs == ceres::USER_SUCCESS) ||
+         (ours == USER_FAILURE && theirs == ceres::USER_FAILURE);
+}
+constexpr bool operator==(ceres::TerminationType theirs, TerminationType ours) {
+  return ours == theirs;
+}
+constexpr bool operator!=(TerminationType ours, ceres::TerminationType theirs) {
+  return !(ours == theirs);
+}
+constexpr bool operator!=(ceres::TerminationType theirs, TerminationType ours) {
+  return !(ours == theirs);
+}
 
 CERES_SIP_EXPORT const char* MethodTypeToString(MethodType type);
 CERES_SIP_EXPORT const char* SubproblemSolverTypeToString(

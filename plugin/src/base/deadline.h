@@ -9,7 +9,7 @@ namespace ceres_sip::internal {
 // A stopwatch with a limit.
 class Deadline {
  public:
-  explicit Deadline(double seconds) : seconds_(seconds) {}
+  explicit Deadline(double seconds = kYears) : seconds_(seconds) {}
 
   double Elapsed() const {
     return std::chrono::duration<double>(Clock::now() - start_).count();

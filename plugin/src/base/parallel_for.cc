@@ -23,11 +23,9 @@ constexpr double kSecondsWorthAThread = 2e-4;
 
 void ShareOut(int count, int num_threads,
               const std::function<void(int, int)>& work) {
-  if (num_threads > 1) {
-    static const int cores =
-        static_cast<int>(std::thread::hardware_concurrency());
-    num_threads = std::min({num_threads, count, std::max(cores, 2)});
-  }
+  static const int cores =
+      static_cast<int>(std::thread::hardware_concurrency());
+  num_threads = std::min({num_threads, count, std::max(cores, 2)});
   if (num_threads <= 1) {
     work(0, count);
     return;

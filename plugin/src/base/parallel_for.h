@@ -14,6 +14,7 @@ void ShareOut(int count, int num_threads,
 // the lowest range is passed on.
 template <typename Work>
 void ParallelFor(int count, int num_threads, const Work& work) {
+  if (num_threads <= 1) return work(0, count);
   // A reference fits into a std::function without the heap.
   ShareOut(count, num_threads, std::cref(work));
 }

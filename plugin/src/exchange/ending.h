@@ -22,11 +22,14 @@ enum class Ending {
   kDegenerate,       // Feasibility is lost again and again.
   kUnbounded,
   kStalled,
+  kCrawling,    // The cost still falls, but too slowly to reach the tolerance.
   kUnresolved,  // The search has run out of samples.
   kSmallLipschitzConstant,
   kGridTooLarge,
+  kFactorTooLarge,
   kTimeLimit,
   kIterationLimit,
+  kStepLimit,  // Ceres's, in a solve on its terms.
   kUserSuccess,
   kUserFailure,
   kUndefinedStart,
@@ -44,6 +47,11 @@ struct Outcome {
 
   std::string refusal;
   double lipschitz_constant = 0.0;  // A better one.
+  // Where the rounds have stopped, which need not be the best point.
+  Vector last_x = {};
+  // The user's start or plain Ceres's solution, if the rounds began at the
+  // other.
+  SearchedPoint other_start = {};
 };
 
 }  // namespace ceres_sip::internal

@@ -22,21 +22,58 @@ ExchangeLoop::ExchangeLoop(const Program& program, const Limits& limits,
       step_bound_(solver()),
       divergence_(solver()) {}
 
-std::optional<Ending> ExchangeLoop::Start(const Vector& x, Cuts warm) {
-  start_ = lower_level_.Search(x, warm, false);
+std::optional<Ending> ExchangeLoop::Begin(Start start) {
+  if (upper_level_.hosted() == nullptr && !solver().choice().FitsInMemory())
+    return Ending::kFactorTooLarge;
+  start_ = lower_level_.Search(start.x, start.warm, false);
   Adopt(start_);
+  if (start_.status == SearchStatus::kOutOfTime) return Ending::kTimeLimit;
   if (!start_.is_defined()) return Ending::kUndefinedStart;
   NoteProgress();
-  upper_level_.Start(point_, std::move(warm));
-  return monitor_.deadline().HasPassed() ? CheckLimits() : std::nullopt;
+  const bool is_cold = start.warm.empty() && !start.is_second;
+  upper_level_.Start(point_, std::move(start.warm));
+  if (monitor_.deadline().HasPassed()) return CheckLimits();
+  ceres_point_ = std::move(start.ceres_point);
+  is_plain_round_due_ =
+      ceres_point_ || (is_cold && upper_level_.SuitsPlainRound(point_));
+  return std::nullopt;
 }
 
 Ending ExchangeLoop::Run() {
   for (;;) {
-    if (const std::optional<Ending> ending = TakeRound()) return *ending;
+    const bool is_plain = std::exchange(is_plain_round_due_, false);
+    if (const std::optional<Ending> ending =
+            is_plain ? TakePlainRound() : TakeRound())
+      return *ending;
     if (const std::optional<Ending> ending = CheckLimits()) return *ending;
     if (upper_level_.rule().GivesUp(progress_)) return Ending::kStalled;
   }
+}
+
+// If Ceres's solution violates a constraint, the rounds go on from there only
+// where steps are dear or counted. The start says more of what the user means.
+std::optional<Ending> ExchangeLoop::TakePlainRound() {
+  const bool are_steps_cheap =
+      upper_level_.type() == DENSE_SQP && !ceres_point_;
+  const SubproblemResult solution =
+      ceres_point_ ? SubproblemResult{NlpResult::kSolved, *ceres_point_}
+                   : upper_level_.SolveUnconstrained(point_.x);
+  if (!solution.refusal.empty()) {
+    refusal_ = solution.refusal;
+    return are_steps_cheap ? std::nullopt
+                           : std::optional(Ending::kRefusedAtStart);
+  }
+  SearchedPoint trial = lower_level_.Search(solution.x, {}, false);
+  const bool is_kept =
+      trial.is_defined() &&
+      (trial.is_within_limits || upper_level_.hosted() != nullptr ||
+       (!are_steps_cheap && step_bound_.Accepts(point_, trial, solution, {})));
+  if (!is_kept) {
+    other_start_ = std::move(trial);
+    return std::nullopt;
+  }
+  if (!trial.is_within_limits) other_start_ = start_;
+  return Advance(std::move(trial), solution.status);
 }
 
 std::optional<Ending> ExchangeLoop::TakeRound() {
@@ -52,13 +89,23 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   }
 
   // A long step inflates g, next to which a violation is easily overlooked.
-  const bool is_at_limit = solution.status == NlpResult::kAtLimit;
-  SearchedPoint trial = lower_level_.Search(solution.x, active(), is_at_limit);
-  if (!step_bound_.Accepts(point_, trial, solution, active())) {
-    const std::optional<Ending> ending = LearnFrom(trial);
-    if (!ending) Record(false, 0.0);
-    return ending;
-  }
+  SearchedPoint trial = lower_level_.Search(
+      solution.x, active(), solution.status == NlpResult::kAtLimit);
+  const bool is_hosted = upper_level_.hosted() != nullptr;
+  if (is_hosted ? trial.is_defined()
+                : step_bound_.Accepts(point_, trial, solution, active()))
+    return Advance(std::move(trial), solution.status);
+  // Only SQP can keep a round's step short.
+  if (is_hosted && !monitor_.ShouldStop() && !upper_level_.StopHosting())
+    return Ending::kStalled;
+  const std::optional<Ending> ending = LearnFrom(trial);
+  if (!ending) Record(false, 0.0);
+  return ending;
+}
+
+std::optional<Ending> ExchangeLoop::Advance(SearchedPoint trial,
+                                            NlpResult::Status status) {
+  const bool is_at_limit = status == NlpResult::kAtLimit;
   const double fall = point_.cost - trial.cost;
   const double step_norm =
       (trial.x - point_.x).head(trial.x.size() - program_.num_levels()).norm();
@@ -70,12 +117,20 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   if (restoring_ && point_.cost <= restoring_->sufficient_cost)
     return Ending::kSufficient;
   if (point_.status == SearchStatus::kUnresolved) return Ending::kUnresolved;
-  if (solution.status == NlpResult::kInfeasible && !point_.is_within_limits)
+  if (status == NlpResult::kInfeasible && !point_.is_within_limits)
     return Ending::kInconsistent;
   if (divergence_.Diverges(start_, point_, fall, active(), is_at_limit))
     return divergence_.SeemsFeasible(point_) ? Ending::kUnbounded
                                              : Ending::kRanAway;
-  return is_at_limit ? std::nullopt : TestOptimality();
+  if (const std::optional<Ending> ending =
+          is_at_limit ? std::nullopt : TestOptimality())
+    return ending;
+  const bool is_crawling =
+      upper_level_.hosted() != nullptr &&
+      upper_level_.hosted()->status == HostedSolver::Result::kCrawling;
+  return is_crawling && point_.is_within_limits
+             ? std::optional(Ending::kCrawling)
+             : std::nullopt;
 }
 
 // The stop test may have found a lower point that the subproblem would not.
@@ -143,8 +198,29 @@ void ExchangeLoop::Record(bool is_accepted, double step_norm) {
 }
 
 std::optional<Ending> ExchangeLoop::TestOptimality() {
-  if (!point_.is_within_limits || monitor_.request() != ceres::SOLVER_CONTINUE)
+  if (!point_.is_within_limits ||
+      monitor_.request() != ceres::SOLVER_CONTINUE ||
+      (!restoring_ && monitor_.StepsLeft() < 0))
     return std::nullopt;
+  if (const HostedSolver::Result* hosted = upper_level_.hosted()) {
+    verdict_ = JudgeHostedRound(*hosted, point_, active());
+  } else if (!TestOwnPoint()) {
+    return std::nullopt;
+  }
+  // A margin that the user has not asked for is a loss too.
+  for (const Cut& cut : verdict_.active) {
+    if (!options_.strictly_feasible)
+      verdict_.gap += cut.multiplier *
+                      std::max(solver().limits()[cut.term->number].margin, 0.0);
+  }
+  if (verdict_.needs_dense_algebra)
+    upper_level_.mutable_solver()->UseDenseAlgebra();
+  if (!verdict_.holds()) return ReactToFailedTest();
+  return point_.is_thorough ? Ending::kOptimal : Confirm();
+}
+
+// False if the stop test is not worth running yet.
+bool ExchangeLoop::TestOwnPoint() {
   // At a cost of 0 every change is relatively large, so there the lack of a
   // record tells.
   const bool is_zero =
@@ -159,23 +235,14 @@ std::optional<Ending> ExchangeLoop::TestOptimality() {
   const bool is_fruitless = progress_.num_fruitless() > 0;
   if (!has_stalled &&
       !SeemsOptimal(solver(), point_, active(), is_adaptive && !is_fruitless))
-    return std::nullopt;
+    return false;
   {
     const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
-    if (!upper_level_.Calibrate(point_)) return std::nullopt;
+    if (!upper_level_.Calibrate(point_)) return false;
     verdict_ = TestPoint(solver(), point_, cuts(), has_stalled, lower_level_,
                          is_adaptive && is_fruitless);
   }
-  // A margin that the user has not asked for is a loss too.
-  for (const Cut& cut : verdict_.active) {
-    if (!options_.strictly_feasible)
-      verdict_.gap += cut.multiplier *
-                      std::max(solver().limits()[cut.term->number].margin, 0.0);
-  }
-  if (verdict_.needs_dense_algebra)
-    upper_level_.mutable_solver()->UseDenseAlgebra();
-  if (!verdict_.holds()) return ReactToFailedTest();
-  return point_.is_thorough ? Ending::kOptimal : Confirm();
+  return true;
 }
 
 std::optional<Ending> ExchangeLoop::ReactToFailedTest() {
@@ -244,12 +311,23 @@ std::optional<Ending> ExchangeLoop::CheckLimits() const {
   if (monitor_.deadline().HasPassed()) return Ending::kTimeLimit;
   if (SizeOf(monitor_.summary().iterations) > options_.max_num_iterations)
     return Ending::kIterationLimit;
+  if (!restoring_ && !is_plain_round_due_ &&
+      (point_.is_feasible ? monitor_.IsOutOfSteps()
+                          : monitor_.IsOutOfSpareSteps()))
+    return Ending::kStepLimit;
   return std::nullopt;
 }
 
 Outcome ExchangeLoop::AtCurrentPoint(Ending ending) const {
-  Outcome outcome{ending, point_,   verdict_,           solver().estimates(),
-                  {},     refusal_, lipschitz_constant_};
+  Outcome outcome{ending,
+                  point_,
+                  verdict_,
+                  solver().estimates(),
+                  {},
+                  refusal_,
+                  lipschitz_constant_,
+                  point_.x,
+                  other_start_};
   if (!verdict_.holds()) outcome.verdict.active = active();
   return outcome;
 }

@@ -10,6 +10,15 @@
 
 namespace ceres_sip::internal {
 
+// Where a solve begins.
+struct Start {
+  Vector x;
+  Cuts warm = {};  // From an earlier solve.
+  // Plain Ceres's solution from x, if the caller has it.
+  std::optional<Vector> ceres_point = std::nullopt;
+  bool is_second = false;  // The solve has tried another start before.
+};
+
 // The exchange method. Each round solves the problem with the working set's
 // cuts, searches its solution for violations, tests it, and exchanges cuts.
 class ExchangeLoop {
@@ -25,7 +34,7 @@ class ExchangeLoop {
                std::optional<Restoring> restoring = std::nullopt);
 
   // Searches the starting point, and makes the first working set.
-  std::optional<Ending> Start(const Vector& x, Cuts warm);
+  std::optional<Ending> Begin(Start start);
   // Takes rounds until there is a reason to end. It may be called again.
   Ending Run();
 
@@ -47,17 +56,21 @@ class ExchangeLoop {
   const Verdict& verdict() const { return verdict_; }
   const Cuts& cuts() const { return upper_level_.cuts(); }
   const SubproblemSolver& solver() const { return upper_level_.solver(); }
+  const UpperLevel& upper_level() const { return upper_level_; }
   LowerLevel* lower_level() { return &lower_level_; }
 
  private:
   const Cuts& active() const { return upper_level_.active(); }
+  std::optional<Ending> TakePlainRound();
   std::optional<Ending> TakeRound();
+  std::optional<Ending> Advance(SearchedPoint trial, NlpResult::Status status);
   Vector NextStart();
   void Adopt(SearchedPoint point);
   std::optional<Ending> LearnFrom(const SearchedPoint& rejected);
   void NoteProgress();
   void Record(bool is_accepted, double step_norm);
   std::optional<Ending> TestOptimality();
+  bool TestOwnPoint();
   std::optional<Ending> ReactToFailedTest();
 
   const Program& program_;
@@ -72,6 +85,9 @@ class ExchangeLoop {
   Progress progress_;
 
   SearchedPoint start_;
+  SearchedPoint other_start_;
+  bool is_plain_round_due_ = false;
+  std::optional<Vector> ceres_point_;
   SearchedPoint point_;
   Verdict verdict_;  // On the point, if it was tested.
   bool is_exchange_due_ = false;

@@ -26,6 +26,8 @@ constexpr int kSparePeaks = 4;
 // When time is up, the point reached is still searched if that takes no more
 // than this many times the longest search so far.
 constexpr double kGrace = 3;
+// The first search has this long, so that a short limit still gets an answer.
+constexpr double kFirstGraceInSeconds = 0.1;
 
 // A pole is huge at this distance in the chart, while a removable singularity,
 // such as sin(t) / t, still has half its digits.
@@ -100,8 +102,9 @@ SearchedPoint LowerLevel::Search(const Vector& x, const Cuts& active,
   const ScopedTimer timer(&monitor_.summary().search_time_in_seconds);
   const std::vector<Term>& terms = program_.constraints();
   const double start = monitor_.deadline().Elapsed();
-  const Deadline limit =
-      monitor_.deadline().NotBefore(start + kGrace * longest_seconds_);
+  const Deadline limit = monitor_.deadline().NotBefore(
+      start +
+      (num_searches_ == 0 ? kFirstGraceInSeconds : kGrace * longest_seconds_));
   const int num_threads = monitor_.options().ceres_options.num_threads;
   const bool by_term = SizeOf(terms) >= kTermsPerThread * num_threads;
 
@@ -134,8 +137,7 @@ SearchedPoint LowerLevel::Search(const Vector& x, const Cuts& active,
       });
   if (!is_thorough) {
     const double seconds = monitor_.deadline().Elapsed() - start;
-    longest_seconds_ =
-        num_searches_ == 0 ? seconds : std::max(longest_seconds_, seconds);
+    longest_seconds_ = std::max(longest_seconds_, seconds);
   }
   ++num_searches_;
   Conclude(&point);

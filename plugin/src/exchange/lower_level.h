@@ -47,7 +47,7 @@ class LowerLevel {
   Monitor& monitor_;
   std::vector<Memory> memories_;  // By term.
   int num_searches_ = 0;
-  double longest_seconds_ = kInfinity;
+  double longest_seconds_ = 0.0;
 };
 
 }  // namespace ceres_sip::internal

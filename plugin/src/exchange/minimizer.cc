@@ -1,6 +1,7 @@
 #include "exchange/minimizer.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace ceres_sip::internal {
@@ -10,6 +11,8 @@ namespace {
 // and one that stalls there this often will too.
 constexpr int kMaxRestorations = 12;
 constexpr int kMaxRestorationsAfterStall = 2;
+// A round that leaves more of the gap than this has met rounding.
+constexpr double kDigitRatio = 0.5;
 
 }  // namespace
 
@@ -20,19 +23,23 @@ Minimizer::Minimizer(const Program& program, Monitor* monitor)
       loop_(program, margins_.limits(), monitor),
       certifier_(program, monitor) {}
 
-Outcome Minimizer::Minimize(const Vector& start, Cuts warm) {
+Outcome Minimizer::Minimize(Start start) {
+  const bool is_first = !start.is_second;
   std::optional<Outcome> outcome;
-  if (const std::optional<Ending> ending = loop_.Start(start, std::move(warm)))
+  if (const std::optional<Ending> ending = loop_.Begin(std::move(start)))
     outcome = loop_.AtCurrentPoint(*ending);
-  if (loop_.start().is_defined())
+  if (is_first && loop_.start().is_defined())
     monitor_.summary().initial_cost =
         loop_.start().cost + program_.host().fixed_cost();
   while (!outcome) outcome = React(loop_.Run());
+  monitor_.summary().subproblem_solver_used = loop_.upper_level().type();
   Complete(&*outcome);
   return std::move(*outcome);
 }
 
 std::optional<Outcome> Minimizer::React(Ending ending) {
+  if (rough_ && ending != Ending::kOptimal && ending != Ending::kUserFailure)
+    return rough_;
   switch (ending) {
     case Ending::kOptimal:
       return ReactToOptimum();
@@ -61,6 +68,8 @@ std::optional<Outcome> Minimizer::GoOn() {
 }
 
 std::optional<Outcome> Minimizer::ReactToOptimum() {
+  if (WantsMoreDigits()) return std::nullopt;
+  rough_.reset();
   const Estimates& estimates = loop_.solver().estimates();
   if (margins_.TightenAgainstNoise(loop_.point(), estimates)) {
     if (!noisy_ && loop_.point().is_feasible)
@@ -78,6 +87,20 @@ std::optional<Outcome> Minimizer::ReactToOptimum() {
     if (!ending || TightenForStrictness()) return GoOn();
   }
   return loop_.AtCurrentPoint(Ending::kOptimal);
+}
+
+// A function tolerance that the user has tightened buys rounds for as long as
+// they shrink the gap.
+bool Minimizer::WantsMoreDigits() {
+  const Verdict& verdict = loop_.verdict();
+  if (!monitor_.wants_digits() || verdict.active.empty() ||
+      loop_.CheckLimits() ||
+      verdict.gap <= monitor_.options().ceres_options.function_tolerance *
+                         std::abs(loop_.point().cost) ||
+      (rough_ && verdict.gap > kDigitRatio * rough_->verdict.gap))
+    return false;
+  rough_ = loop_.AtCurrentPoint(Ending::kOptimal);
+  return true;
 }
 
 // True if the margins have changed.

@@ -18,8 +18,7 @@ class Minimizer {
   Minimizer(const Program& program, Monitor* monitor);
 
   // The host is left at the outcome's point.
-  Outcome Minimize(const Vector& start, Cuts warm);
-  SubproblemSolverType solver_type() const { return loop_.solver().type(); }
+  Outcome Minimize(Start start);
 
  private:
   // These return nothing if the loop is to go on.
@@ -30,6 +29,7 @@ class Minimizer {
   std::optional<Outcome> RestoreFeasibility(const Vector& x);
   std::optional<Outcome> ReactToConflict(const LeastViolation& least,
                                          double tolerance);
+  bool WantsMoreDigits();
   bool TightenForStrictness();
   std::optional<Outcome> GoOn();
   void Complete(Outcome* outcome);
@@ -45,6 +45,8 @@ class Minimizer {
   // An optimum that is feasible as g evaluates, in case there is no room for a
   // margin against its rounding.
   std::optional<Outcome> noisy_;
+  // An optimum, in case further rounds for more digits fail.
+  std::optional<Outcome> rough_;
 };
 
 }  // namespace ceres_sip::internal

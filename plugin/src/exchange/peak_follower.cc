@@ -32,6 +32,7 @@ void PeakFollower::Follow(const Term& term, const SearchedPoint& point,
       next->push_back(std::move(cut));
   }
   for (Site& site : sites_) {
+    site.cut.is_peak = true;
     if (site.cut.model) {
       next->push_back(std::move(site.cut));
     } else {
@@ -48,6 +49,7 @@ PeakFollower::Site* PeakFollower::Retire(Cut* cut) {
     cut->expansion = nullptr;
   }
   cut->model = nullptr;
+  cut->is_peak = false;
   cut->num_idle_rounds = is_active ? 0 : cut->num_idle_rounds + 1;
 
   const Point y = cut->term->domain->ToChart(cut->t);

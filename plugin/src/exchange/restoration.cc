@@ -68,7 +68,7 @@ class Restoration {
     ExchangeLoop loop(
         program_, limits_, monitor_,
         ExchangeLoop::Restoring{&user_, kSufficientShare * tolerance_});
-    if (loop.Start(x, warm_)) return;
+    if (loop.Begin({x, warm_})) return;
     const Ending ending = loop.Run();
     const Outcome outcome = ending == Ending::kOptimal
                                 ? loop.AtCurrentPoint(ending)

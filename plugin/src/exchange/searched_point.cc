@@ -21,7 +21,7 @@ Cuts CutsAtPeaks(const Program& program, const SearchedPoint& point,
     if (!term.is_searched()) continue;
     for (const Peak& peak : point.peaks(term)) {
       if (point.Excess(term, peak) <= -depth * point.range(term)) break;
-      cuts.emplace_back(&term, peak.channel, peak.t);
+      cuts.emplace_back(&term, peak.channel, peak.t).is_peak = true;
     }
   }
   return cuts;

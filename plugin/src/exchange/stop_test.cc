@@ -137,6 +137,16 @@ Verdict TestPoint(const SubproblemSolver& solver, const SearchedPoint& point,
   return verdict;
 }
 
+Verdict JudgeHostedRound(const HostedSolver::Result& round,
+                         const SearchedPoint& point, const Cuts& active) {
+  Verdict verdict;
+  verdict.active = active;
+  verdict.allowed = round.allowed;
+  verdict.gap = round.gap + WorthOfViolations(point, active) +
+                WorthOfSlack(point, active);
+  return verdict;
+}
+
 bool SeemsOptimal(const SubproblemSolver& solver, const SearchedPoint& point,
                   const Cuts& active, bool counts_slack) {
   double room = solver.context().optimality_tolerance * std::abs(point.cost);

@@ -3,6 +3,7 @@
 
 #include "exchange/lower_level.h"
 #include "nlp/optimality.h"
+#include "subproblem/hosted_solver.h"
 #include "subproblem/subproblem_solver.h"
 
 namespace ceres_sip::internal {
@@ -23,7 +24,12 @@ Verdict TestPoint(const SubproblemSolver& solver, const SearchedPoint& point,
                   const Cuts& cuts, bool has_stalled, const LowerLevel& scout,
                   bool is_persistent);
 
-// A cheap look at what that test would find: whether the violations are worth
+// Where a factor of our own would be too dear, Ceres's last steps have measured
+// the gap of the cuts. What the peaks miss their limits by is added.
+Verdict JudgeHostedRound(const HostedSolver::Result& round,
+                         const SearchedPoint& point, const Cuts& active);
+
+// A cheap look at what TestPoint would find: whether the violations are worth
 // less than the tolerances are.
 bool SeemsOptimal(const SubproblemSolver& solver, const SearchedPoint& point,
                   const Cuts& active, bool counts_slack);

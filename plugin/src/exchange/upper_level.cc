@@ -25,14 +25,9 @@ std::unique_ptr<ExchangeRule> MakeRule(MethodType method,
                                          options);
 }
 
-// The user's own solver is the fastest way to get near the optimum of a sparse
-// pipeline. Equalities would be left far behind.
-bool IsPipeline(const Program& program, const SubproblemSolver& solver) {
-  return solver.type() == SPARSE_SQP && program.IsLeastSquares() &&
-         program.has_residuals() &&
-         std::none_of(program.constraints().begin(),
-                      program.constraints().end(),
-                      [](const Term& term) { return term.is_equality; });
+// Ceres has a cost to minimise, and it is the whole cost.
+bool IsCeresCost(const Program& program) {
+  return program.IsLeastSquares() && program.has_residuals();
 }
 
 }  // namespace
@@ -45,13 +40,50 @@ UpperLevel::UpperLevel(const Program& program, const Limits& limits,
       method_(method),
       solver_(program, limits, type, monitor),
       rule_(MakeRule(method, solver_, monitor->options())),
-      starts_with_ceres_(type == AUTOMATIC &&
-                         method == ADAPTIVE_REFINED_EXCHANGE &&
-                         IsPipeline(program, solver_)) {}
+      is_automatic_(type == AUTOMATIC) {
+  if (method != ADAPTIVE_REFINED_EXCHANGE || !IsCeresCost(program) ||
+      type == DENSE_SQP || type == SPARSE_SQP ||
+      !IsCheaperInCeres(program, solver_.choice(),
+                        monitor->options().ceres_options))
+    return;
+  // Nothing checks the expansions of affine terms in Ceres's steps.
+  for (Estimates::OfTerm& term : solver_.mutable_estimates()->terms)
+    term.is_affine = false;
+  hosted_solver_.emplace(program, limits, solver_.mutable_estimates(), monitor);
+}
+
+bool UpperLevel::StopHosting() {
+  if (!solver_.choice().FitsInMemory()) return false;
+  hosted_solver_.reset();
+  for (Estimates::OfTerm& term : solver_.mutable_estimates()->terms)
+    term.is_affine = true;
+  return true;
+}
+
+// Equalities would be left far behind. A small convex quadratic program has one
+// answer, which SQP finds sooner.
+bool UpperLevel::SuitsPlainRound(const SearchedPoint& start) {
+  if (method_ != ADAPTIVE_REFINED_EXCHANGE || !IsCeresCost(program_) ||
+      program_.has_equalities())
+    return false;
+  if (hosted_solver_) return true;
+  return is_automatic_ && !(solver_.type() == DENSE_SQP && Calibrate(start) &&
+                            solver_.IsAffine());
+}
+
+SubproblemResult UpperLevel::SolveUnconstrained(const Vector& x) {
+  const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+  HostedSolver::Result result =
+      hosted_solver_ ? hosted_solver_->SolveUnconstrained(x)
+                     : HostedSolver(program_, solver_.limits(),
+                                    solver_.mutable_estimates(), &monitor_)
+                           .SolveUnconstrained(x);
+  return {NlpResult::kSolved, std::move(result.x), 0.0,
+          std::move(result.refusal)};
+}
 
 void UpperLevel::Start(const SearchedPoint& start, Cuts warm) {
   first_cost_ = start.cost;
-  starts_with_ceres_ = starts_with_ceres_ && warm.empty();
   program_.host().MoveTo(start.x);
   cuts_ = rule_->FirstCuts(start, std::move(warm));
 }
@@ -60,6 +92,7 @@ bool UpperLevel::Exchange(const SearchedPoint& point,
                           const Progress& progress) {
   program_.host().MoveTo(point.x);
   std::optional<Cuts> next = rule_->Exchange(point, std::move(cuts_), progress);
+  is_first_solve_ = false;
   cuts_ = next ? std::move(*next) : Cuts();
   return next.has_value();
 }
@@ -78,8 +111,9 @@ void UpperLevel::Restart() {
 SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
                                    double radius, bool is_exact) {
   const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+  if (std::optional<SubproblemResult> solution = SolveInCeres(x))
+    return *solution;
   const bool is_first = std::exchange(is_first_solve_, false);
-  if (is_first && starts_with_ceres_) return solver_.SolveUnconstrained(x);
   if (!Calibrate(point))
     return {NlpResult::kUndefined, x, 0.0,
             "The cost or a constraint has no finite derivatives at the current "
@@ -104,6 +138,29 @@ SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
   CutEvaluator evaluator(program_, solver_.estimates());
   active_ = ActiveCuts(cuts_, &evaluator);
   return solution;
+}
+
+// Nothing if the round is SQP's. A conflict that returns after a restoration is
+// one of the penalties, and not of the constraints.
+std::optional<SubproblemResult> UpperLevel::SolveInCeres(const Vector& x) {
+  if (!hosted_solver_) return std::nullopt;
+  hosted_result_ = hosted_solver_->Solve(x, &cuts_);
+  const bool is_conflict =
+      hosted_result_.status == HostedSolver::Result::kConflict;
+  const bool has_failed =
+      hosted_result_.status == HostedSolver::Result::kFailed ||
+      (is_conflict && has_met_conflict_);
+  has_met_conflict_ |= is_conflict;
+  if (is_conflict) ClearMultipliers(&cuts_);
+  if (has_failed && hosted_result_.refusal.empty() && !monitor_.ShouldStop() &&
+      StopHosting())
+    return std::nullopt;
+  program_.host().MoveTo(hosted_result_.x);
+  CutEvaluator evaluator(program_, solver_.estimates());
+  active_ = ActiveCuts(cuts_, &evaluator);
+  return SubproblemResult{
+      is_conflict ? NlpResult::kInfeasible : NlpResult::kSolved,
+      hosted_result_.x, 0.0, hosted_result_.refusal};
 }
 
 SubproblemResult UpperLevel::SolveWithCuts(const Vector& x,

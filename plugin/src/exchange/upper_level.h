@@ -2,8 +2,10 @@
 #define CERES_SIP_EXCHANGE_UPPER_LEVEL_H_
 
 #include <memory>
+#include <optional>
 
 #include "exchange/exchange_rule.h"
+#include "subproblem/hosted_solver.h"
 #include "subproblem/subproblem_solver.h"
 
 namespace ceres_sip::internal {
@@ -22,6 +24,11 @@ class UpperLevel {
   // Forgets the multipliers, after a move that no subproblem has made.
   void Restart();
 
+  // Whether plain Ceres should try the problem first, with no constraint but
+  // the bounds. If none binds, its answer is the one that the user knows.
+  bool SuitsPlainRound(const SearchedPoint& start);
+  SubproblemResult SolveUnconstrained(const Vector& x);
+
   // Solves the subproblem from x, which is the searched point or one near it,
   // within `radius` units. Unless it `is_exact`, the rule says how far.
   SubproblemResult Solve(const SearchedPoint& point, const Vector& x,
@@ -29,6 +36,17 @@ class UpperLevel {
   // Finds the problem's units, once. False if it has no derivatives at the
   // point.
   bool Calibrate(const SearchedPoint& point);
+
+  // While Ceres takes the steps, the result of its last round. Else null.
+  const HostedSolver::Result* hosted() const {
+    return hosted_solver_ ? &hosted_result_ : nullptr;
+  }
+  // SQP takes the steps from now on. False if its factor would not fit.
+  bool StopHosting();
+  // What is in use, with AUTOMATIC resolved.
+  SubproblemSolverType type() const {
+    return hosted_solver_ ? AUGMENTED_LAGRANGIAN : solver_.type();
+  }
 
   const ExchangeRule& rule() const { return *rule_; }
   const Cuts& cuts() const { return cuts_; }
@@ -38,6 +56,7 @@ class UpperLevel {
   SubproblemSolver* mutable_solver() { return &solver_; }
 
  private:
+  std::optional<SubproblemResult> SolveInCeres(const Vector& x);
   SubproblemResult SolveWithCuts(const Vector& x, const NlpOptions& options);
 
   const Program& program_;
@@ -49,7 +68,10 @@ class UpperLevel {
   Cuts active_;
   double first_cost_ = 0.0;
   bool is_first_solve_ = true;
-  bool starts_with_ceres_;
+  bool is_automatic_;
+  std::optional<HostedSolver> hosted_solver_;
+  HostedSolver::Result hosted_result_;
+  bool has_met_conflict_ = false;
 };
 
 }  // namespace ceres_sip::internal

@@ -13,6 +13,7 @@ void AppendIfNew(Cut cut, int first, Cuts* cuts) {
       });
   if (same == cuts->end()) return cuts->push_back(std::move(cut));
   same->multiplier += cut.multiplier;
+  same->is_peak |= cut.is_peak;
   same->num_idle_rounds = std::min(same->num_idle_rounds, cut.num_idle_rounds);
 }
 

@@ -1,34 +1,16 @@
 #include "host/bounded_manifold.h"
 
-#include <cmath>
+#include <algorithm>
 
 #include "linalg/dense.h"
 
 namespace ceres_sip::internal {
 namespace {
 
-// A step along a curved manifold leaves its bound by the square of its length.
-// Within this share of the block's norm it still counts as there.
-constexpr double kOnBound = 1e-12;
-
 // Enough to shorten a step by 1e18.
 constexpr int kMaxHalvings = 60;
 
 }  // namespace
-
-bool BoundedManifold::IsAt(const VariableBlock& block, const double* x, int j,
-                           double limit) {
-  return block.manifold == nullptr
-             ? x[j] == limit
-             : std::abs(x[j] - limit) <=
-                   kOnBound * Eigen::Map<const Vector>(x, block.size).norm();
-}
-
-bool BoundedManifold::IsPinned(const double* x, int j) const {
-  const int i = block_.ambient_offset + j;
-  return !released_[i] && (IsAt(block_, x, j, variables_.lower()[i]) ||
-                           IsAt(block_, x, j, variables_.upper()[i]));
-}
 
 // Projects the user's tangent space onto the steps that move nothing pinned.
 bool BoundedManifold::FreeProjector(const double* x, RowMatrix* jacobian,
@@ -37,7 +19,7 @@ bool BoundedManifold::FreeProjector(const double* x, RowMatrix* jacobian,
   if (!block_.manifold->PlusJacobian(x, jacobian->data())) return false;
   Matrix pinned = jacobian->transpose();
   for (int j = 0; j < block_.size; ++j) {
-    if (!IsPinned(x, j)) pinned.col(j).setZero();
+    if (!pins_.IsPinned(block_, x, j)) pinned.col(j).setZero();
   }
   const Matrix free = OrthogonalComplement(pinned);
   *projector = free.lazyProduct(free.transpose());
@@ -47,12 +29,6 @@ bool BoundedManifold::FreeProjector(const double* x, RowMatrix* jacobian,
 bool BoundedManifold::Plus(const double* x, const double* delta,
                            double* result) const {
   Vector step = Eigen::Map<const Vector>(delta, block_.tangent_size);
-  if (block_.manifold == nullptr) {
-    for (int j = 0; j < block_.size; ++j) {
-      if (IsPinned(x, j)) step[j] = 0.0;
-    }
-    return variables_.Plus(block_, x, step.data(), result);
-  }
   RowMatrix jacobian;
   Matrix projector;
   if (!FreeProjector(x, &jacobian, &projector)) return false;
@@ -68,12 +44,6 @@ bool BoundedManifold::Plus(const double* x, const double* delta,
 
 bool BoundedManifold::PlusJacobian(const double* x, double* jacobian) const {
   Eigen::Map<RowMatrix> result(jacobian, block_.size, block_.tangent_size);
-  if (block_.manifold == nullptr) {
-    result.setZero();
-    for (int j = 0; j < block_.size; ++j)
-      result(j, j) = IsPinned(x, j) ? 0.0 : 1.0;
-    return true;
-  }
   RowMatrix plain;
   Matrix projector;
   if (!FreeProjector(x, &plain, &projector)) return false;

@@ -1,23 +1,19 @@
 #ifndef CERES_SIP_HOST_BOUNDED_MANIFOLD_H_
 #define CERES_SIP_HOST_BOUNDED_MANIFOLD_H_
 
-#include <vector>
-
 #include "ceres/manifold.h"
-#include "host/variables.h"
+#include "host/bound_pins.h"
 
 namespace ceres_sip::internal {
 
-// A block's manifold together with its bounds. Ceres only clamps its steps,
-// and stalls at a bound. Here a coordinate that has reached a bound leaves the
-// tangent space, so that the others take a true Newton step, until it is
-// released.
+// A block's manifold together with its bounds, which Ceres would enforce by
+// clamping a point off the manifold. Steps that move a pinned coordinate leave
+// the tangent space.
 class BoundedManifold final : public ceres::Manifold {
  public:
-  // `released` is by coordinate of x.
-  BoundedManifold(const Variables* variables, const VariableBlock* block,
-                  const std::vector<bool>* released)
-      : variables_(*variables), block_(*block), released_(*released) {}
+  BoundedManifold(const Variables& variables, const VariableBlock& block,
+                  const BoundPins& pins)
+      : variables_(variables), block_(block), pins_(pins) {}
 
   int AmbientSize() const override { return block_.size; }
   int TangentSize() const override { return block_.tangent_size; }
@@ -30,18 +26,13 @@ class BoundedManifold final : public ceres::Manifold {
   }
   bool MinusJacobian(const double*, double*) const override { return false; }
 
-  // Whether a coordinate of a block is at a bound, up to a manifold's rounding.
-  static bool IsAt(const VariableBlock& block, const double* x, int j,
-                   double limit);
-
  private:
-  bool IsPinned(const double* x, int j) const;
   bool FreeProjector(const double* x, RowMatrix* jacobian,
                      Matrix* projector) const;
 
   const Variables& variables_;
   const VariableBlock& block_;
-  const std::vector<bool>& released_;
+  const BoundPins& pins_;
 };
 
 }  // namespace ceres_sip::internal

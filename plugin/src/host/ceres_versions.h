@@ -8,19 +8,36 @@
 #include "ceres/cost_function.h"
 #include "ceres/evaluation_callback.h"
 #include "ceres/problem.h"
+#include "ceres/solver.h"
 #include "ceres/version.h"
 
 namespace ceres_sip::internal {
 
 #if CERES_VERSION_MAJOR == 2 && CERES_VERSION_MINOR < 2
 
-// Ceres 2.1 does not hand out a problem's evaluation callback.
+// Ceres 2.1 does not hand out a problem's context or evaluation callback.
+inline ceres::Context* ContextOf(const ceres::Problem& /*problem*/) {
+  return nullptr;
+}
 inline bool MayHaveEvaluationCallback(const ceres::Problem& /*problem*/) {
   return true;
 }
 
-// But it calls it before it evaluates a residual block, and does not ask whose
-// block that is. One without parameters costs nothing, and has no state.
+// It does refuse inner iterations if there is a callback.
+inline bool HasEvaluationCallback(ceres::Problem* problem) {
+  ceres::Solver::Options options;
+  options.use_inner_iterations = true;
+  options.linear_solver_type = ceres::CGNR;
+  options.max_num_iterations = 0;
+  options.logging_type = ceres::SILENT;
+  ceres::Solver::Summary summary;
+  ceres::Solve(options, problem, &summary);
+  return summary.termination_type == ceres::FAILURE;
+}
+
+// And it calls the callback before it evaluates a residual block, and does not
+// ask whose block that is. One without parameters costs nothing, and has no
+// state.
 inline void CallEvaluationCallback(const ceres::Problem& problem,
                                    bool evaluate_jacobians) {
   struct Nothing final : ceres::CostFunction {
@@ -43,8 +60,16 @@ inline void CallEvaluationCallback(const ceres::Problem& problem,
 
 #else
 
+inline ceres::Context* ContextOf(const ceres::Problem& problem) {
+  return problem.options().context;
+}
+
 inline bool MayHaveEvaluationCallback(const ceres::Problem& problem) {
   return problem.options().evaluation_callback != nullptr;
+}
+
+inline bool HasEvaluationCallback(ceres::Problem* problem) {
+  return MayHaveEvaluationCallback(*problem);
 }
 
 inline void CallEvaluationCallback(const ceres::Problem& problem,

@@ -47,7 +47,7 @@ class GuardedCost final : public ceres::CostFunction {
  public:
   GuardedCost(const ceres::CostFunction* function, ExceptionSlot* slot)
       : function_(function), slot_(slot) {
-    set_num_residuals(function->num_residuals());
+    Resize();
     *mutable_parameter_block_sizes() = function->parameter_block_sizes();
   }
 
@@ -56,6 +56,8 @@ class GuardedCost final : public ceres::CostFunction {
     return slot_->Run(
         [&] { return function_->Evaluate(parameters, residuals, jacobians); });
   }
+  // For a function whose number of residuals has changed.
+  void Resize() { set_num_residuals(function_->num_residuals()); }
 
  private:
   const ceres::CostFunction* function_;

@@ -2,20 +2,30 @@
 
 #include <algorithm>
 
+#include "host/ceres_versions.h"
+
 namespace ceres_sip::internal {
 
-Host::Host(ceres::Problem* problem, bool has_residuals)
+Host::Host(ceres::Problem* problem, const Residuals::Options& options)
     : problem_(problem), notifier_(problem), variables_(problem) {
-  if (has_residuals) residuals_.Read(*problem, &variables_);
+  residuals_.Read(*problem, options, &variables_);
   num_residual_values_ = variables_.ambient_size();
 }
 
-bool Host::MoveTo(const Vector& x) {
-  if (x_ && *x_ == x && variables_.IsAt(x)) return true;
+bool Host::HasCallback() {
+  if (!has_callback_) has_callback_ = HasEvaluationCallback(problem_);
+  return *has_callback_;
+}
+
+bool Host::MoveTo(const Vector& x, bool needs_jacobians) {
+  const bool is_there = x_ && *x_ == x && variables_.IsAt(x);
+  if (is_there && (has_jacobians_ || !needs_jacobians)) return true;
   x_.reset();
-  variables_.Set(x);
-  if (!variables_.UpdatePlusJacobians()) return false;
-  Notify();
+  if (!is_there) {
+    variables_.Set(x);
+    if (!variables_.UpdatePlusJacobians()) return false;
+  }
+  notifier_.PrepareForEvaluation(has_jacobians_ = needs_jacobians, true);
   x_ = x;
   return true;
 }

@@ -15,17 +15,19 @@ namespace ceres_sip::internal {
 class Host {
  public:
   // Without its residuals, it knows only the variables that are added later.
-  Host(ceres::Problem* problem, bool has_residuals);
+  Host(ceres::Problem* problem, const Residuals::Options& options);
 
   ceres::Problem* problem() const { return problem_; }
   const Variables& variables() const { return variables_; }
   Variables* mutable_variables() { return &variables_; }
   const Residuals& residuals() const { return residuals_; }
   EvaluationNotifier* notifier() { return &notifier_; }
+  // For certain. With Ceres 2.1 it takes as long as a step to find out.
+  bool HasCallback();
 
   // Writes x and tells the user's evaluation callback. False if a manifold
   // cannot be differentiated there.
-  bool MoveTo(const Vector& x);
+  bool MoveTo(const Vector& x, bool needs_jacobians = true);
   // After Ceres has moved the point, and told the callback of others.
   void ForgetPoint() { x_.reset(); }
   // For probes beside the current point, which keep its tangent spaces: writes
@@ -50,10 +52,12 @@ class Host {
   Residuals residuals_;
   int num_residual_values_ = 0;  // They lead in x.
   std::optional<Vector> x_;
+  bool has_jacobians_ = false;  // As the callback was told at x.
   // Evaluating many residuals is dear, so the last result is kept.
   Vector cost_x_;
   std::optional<double> cost_;
   std::optional<double> fixed_cost_;
+  std::optional<bool> has_callback_;
 };
 
 }  // namespace ceres_sip::internal

@@ -1,28 +1,26 @@
 #include "host/mirror_problem.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "ceres/solver.h"
+#include "host/ceres_versions.h"
 
 namespace ceres_sip::internal {
 namespace {
 
-// Steps in a row whose predicted gain is lost in rounding, after which a solve
-// has converged. Ceres would go on to FAILURE, and discard the solution.
-constexpr int kMaxInvalidSteps = 3;
+// Ceres discards its progress after too many invalid steps in a row. These take
+// any radius below 1.
+constexpr int kMaxInvalidSteps = 12;
 
-ceres::Problem::Options Borrowing(EvaluationNotifier* notifier,
-                                  const ceres::Solver::Options& solver) {
+ceres::Problem::Options Borrowing(Host* host, bool has_callback) {
   ceres::Problem::Options options;
   options.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   options.loss_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   options.manifold_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   options.disable_all_safety_checks = true;
-  // Ceres refuses inner iterations with an evaluation callback, so a user who
-  // asks for them has none.
-  if (notifier->is_needed() && !solver.use_inner_iterations) {
-    options.evaluation_callback = notifier;
-  }
+  options.context = ContextOf(*host->problem());
+  if (has_callback) options.evaluation_callback = host->notifier();
   return options;
 }
 
@@ -30,19 +28,20 @@ ceres::Problem::Options Borrowing(EvaluationNotifier* notifier,
 // after an abort.
 class Relay final : public ceres::IterationCallback {
  public:
-  Relay(Monitor* monitor, ExceptionSlot* exception)
-      : monitor_(monitor), exception_(exception) {}
-
-  bool has_converged() const { return num_invalid_ >= kMaxInvalidSteps; }
+  Relay(Monitor* monitor, ExceptionSlot* exception,
+        const MirrorProblem::Observer& observer)
+      : monitor_(monitor), exception_(exception), observer_(observer) {}
 
   ceres::CallbackReturnType operator()(
-      const ceres::IterationSummary& step) override {
+      const ceres::IterationSummary& original) override {
+    ceres::IterationSummary step = original;
     num_invalid_ = step.step_is_valid ? 0 : num_invalid_ + 1;
     const bool goes_on = exception_->Run([&] {
-      if (step.iteration > 0 || !monitor_->has_reported_start()) {
+      const bool is_wanted = !observer_ || observer_(&step);
+      if (step.iteration > 0 || !monitor_->has_reported_start())
         monitor_->ReportStep(step);
-      }
-      return !monitor_->ShouldStop() && !has_converged();
+      return is_wanted && !monitor_->ShouldStop() &&
+             num_invalid_ < kMaxInvalidSteps;
     });
     return goes_on ? ceres::SOLVER_CONTINUE
                    : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
@@ -51,28 +50,25 @@ class Relay final : public ceres::IterationCallback {
  private:
   Monitor* monitor_;
   ExceptionSlot* exception_;
+  const MirrorProblem::Observer& observer_;
   int num_invalid_ = 0;
 };
 
 }  // namespace
 
 MirrorProblem::MirrorProblem(Host* host, Monitor* monitor)
-    : monitor_(monitor),
-      released_(host->variables().ambient_size(), false),
-      problem_(Borrowing(host->notifier(), monitor->options().ceres_options)) {
+    : host_(*host),
+      monitor_(*monitor),
+      is_threaded_(monitor->options().ceres_options.num_threads > 1),
+      has_callback_(monitor->options().ceres_options.use_inner_iterations
+                        ? host->HasCallback()
+                        : host->notifier()->is_needed()),
+      pins_(host->variables()),
+      problem_(Borrowing(host, has_callback_)) {
   const ceres::Solver::Options& options = monitor->options().ceres_options;
-  const Variables& variables = host->variables();
   const Residuals& residuals = host->residuals();
-  for (const VariableBlock& block : variables.blocks()) {
-    auto* manifold = const_cast<ceres::Manifold*>(block.manifold);
-    if (block.has_bounds) {
-      manifold = &manifolds_.emplace_back(&variables, &block, &released_);
-    }
-    if (manifold != nullptr && options.num_threads > 1) {
-      manifold = &guarded_manifolds_.emplace_back(manifold, &exception_);
-    }
-    problem_.AddParameterBlock(block.values, block.size, manifold);
-  }
+  for (const VariableBlock& block : host->variables().blocks())
+    AddVariable(block);
   const auto& subset = options.residual_blocks_for_subset_preconditioner;
   std::vector<ceres::ResidualBlockId> host_ids;
   if (!subset.empty()) host->problem()->GetResidualBlocks(&host_ids);
@@ -87,6 +83,44 @@ MirrorProblem::MirrorProblem(Host* host, Monitor* monitor)
   }
 }
 
+void MirrorProblem::AddVariable(const VariableBlock& block) {
+  const Variables& variables = host_.variables();
+  auto* manifold = const_cast<ceres::Manifold*>(block.manifold);
+  if (manifold != nullptr && block.has_bounds)
+    manifold = &manifolds_.emplace_back(variables, block, pins_);
+  if (manifold != nullptr && is_threaded_)
+    manifold = &guarded_manifolds_.emplace_back(manifold, &exception_);
+  problem_.AddParameterBlock(block.values, block.size, manifold);
+  if (manifold != nullptr || !block.has_bounds) return;
+  bounded_[block.values] = &block;
+  for (int j = 0; j < block.size; ++j) {
+    const double lower = variables.lower()[block.ambient_offset + j];
+    const double upper = variables.upper()[block.ambient_offset + j];
+    // Ceres refuses equal bounds. A pin holds such a coordinate.
+    if (lower == upper) continue;
+    if (lower > -kInfinity)
+      problem_.SetParameterLowerBound(block.values, j, lower);
+    if (upper < kInfinity)
+      problem_.SetParameterUpperBound(block.values, j, upper);
+  }
+}
+
+const ceres::CostFunction* MirrorProblem::Wrap(
+    const ceres::CostFunction* function, double* const* blocks) {
+  const int num_blocks = SizeOf(function->parameter_block_sizes());
+  std::vector<const VariableBlock*> bounded;
+  for (int i = 0; i < num_blocks && !bounded_.empty(); ++i) {
+    const auto entry = bounded_.find(blocks[i]);
+    if (entry == bounded_.end()) continue;
+    bounded.resize(num_blocks);
+    bounded[i] = entry->second;
+  }
+  if (!bounded.empty())
+    function = &pinned_costs_.emplace_back(function, std::move(bounded), pins_);
+  return is_threaded_ ? &guarded_costs_.emplace_back(function, &exception_)
+                      : function;
+}
+
 ceres::ResidualBlockId MirrorProblem::AddBlock(
     const ceres::CostFunction* function, const ceres::LossFunction* loss,
     double* const* blocks, int num_variables) {
@@ -97,9 +131,7 @@ ceres::ResidualBlockId MirrorProblem::AddBlock(
     problem_.AddParameterBlock(blocks[i], sizes[i]);
     problem_.SetParameterBlockConstant(blocks[i]);
   }
-  if (monitor_->options().ceres_options.num_threads > 1) {
-    function = &guarded_costs_.emplace_back(function, &exception_);
-  }
+  function = Wrap(function, blocks);
   if (loss != nullptr) {
     loss = &guarded_losses_.try_emplace(loss, loss, &exception_).first->second;
   }
@@ -119,14 +151,19 @@ void MirrorProblem::Add(ceres::CostFunction* function,
   }
 }
 
-MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options) {
-  Relay relay(monitor_, &exception_);
+MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options,
+                                            const Observer& observer) {
+  for (PinnedCost& cost : pinned_costs_) cost.Resize();
+  for (GuardedCost& cost : guarded_costs_) cost.Resize();
+  Relay relay(&monitor_, &exception_, observer);
   options.callbacks = {&relay};
   if (options.minimizer_type != ceres::TRUST_REGION) {
     // The user's strategy was never checked against the linear solver.
     options.minimizer_type = ceres::TRUST_REGION;
     options.trust_region_strategy_type = ceres::LEVENBERG_MARQUARDT;
   }
+  // Ceres refuses to have both.
+  if (has_callback_) options.use_inner_iterations = false;
   options.max_num_consecutive_invalid_steps = kMaxInvalidSteps + 1;
   options.max_solver_time_in_seconds = std::numeric_limits<double>::max();
   options.residual_blocks_for_subset_preconditioner = preconditioner_subset_;
@@ -139,10 +176,14 @@ MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options) {
 
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem_, &summary);
+  host_.ForgetPoint();
+  monitor_.AddWork(summary);
   exception_.RethrowIfFull();
   Outcome outcome;
-  outcome.has_converged =
-      summary.termination_type == ceres::CONVERGENCE || relay.has_converged();
+  outcome.has_converged = summary.termination_type == ceres::CONVERGENCE;
+  outcome.radius = summary.iterations.empty()
+                       ? options.initial_trust_region_radius
+                       : summary.iterations.back().trust_region_radius;
   const bool never_started = summary.num_successful_steps < 0;
   if (summary.termination_type == ceres::FAILURE &&
       (never_started || options.check_gradients)) {

@@ -2,7 +2,7 @@
 #define CERES_SIP_HOST_MIRROR_PROBLEM_H_
 
 #include <deque>
-#include <memory>
+#include <functional>
 #include <string>
 #include <unordered_map>
 #include <unordered_set>
@@ -24,32 +24,45 @@ class MirrorProblem {
  public:
   struct Outcome {
     bool has_converged = false;  // By Ceres's tests.
+    double radius = 0.0;         // Of the last trust region.
     // Why Ceres would not start, or an empty string.
     std::string refusal;
   };
+  // Sees each step before the user does, and may edit it. False ends the solve.
+  using Observer = std::function<bool(ceres::IterationSummary*)>;
 
   MirrorProblem(Host* host, Monitor* monitor);
 
-  // The function is borrowed. Blocks other than the variables are constant.
+  // The function is borrowed, and its number of residuals may change between
+  // solves. Blocks other than the variables are constant.
   void Add(ceres::CostFunction* function, const std::vector<double*>& blocks);
 
-  // By coordinate of x: whether it may leave the bound that it is at.
-  std::vector<bool>& released() { return released_; }
+  BoundPins& pins() { return pins_; }
 
-  // Minimises from the current point. `options` are the user's, perhaps with
-  // other tolerances.
-  Outcome Solve(ceres::Solver::Options options);
+  // Minimises from the host's point, and leaves the result in the user's
+  // arrays. `options` are the user's, perhaps with other tolerances.
+  Outcome Solve(ceres::Solver::Options options,
+                const Observer& observer = nullptr);
 
  private:
+  void AddVariable(const VariableBlock& block);
   ceres::ResidualBlockId AddBlock(const ceres::CostFunction* function,
                                   const ceres::LossFunction* loss,
                                   double* const* blocks, int num_variables);
+  const ceres::CostFunction* Wrap(const ceres::CostFunction* function,
+                                  double* const* blocks);
 
-  Monitor* monitor_;
-  std::vector<bool> released_;
+  Host& host_;
+  Monitor& monitor_;
+  bool is_threaded_;
+  bool has_callback_;
+  BoundPins pins_;
+  // The variables that have bounds and no manifold.
+  std::unordered_map<const double*, const VariableBlock*> bounded_;
   ExceptionSlot exception_;
   std::deque<BoundedManifold> manifolds_;
   std::deque<GuardedManifold> guarded_manifolds_;
+  std::deque<PinnedCost> pinned_costs_;
   std::deque<GuardedCost> guarded_costs_;
   std::unordered_map<const ceres::LossFunction*, GuardedLoss> guarded_losses_;
   Couplings couplings_;

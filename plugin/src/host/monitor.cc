@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <iostream>
+#include <limits>
 
 #include "base/format.h"
 
 namespace ceres_sip::internal {
 namespace {
+
+// Newton's method meets the cuts in about two steps, and the rounds settle in
+// about five.
+constexpr int kStepsPerSpareRound = 2;
+constexpr int kSpareSteps = 12;
+// Ceres's default.
+constexpr double kCeresFunctionTolerance = 1e-6;
 
 void PrintRound(const IterationSummary& round) {
   if (round.iteration == 0) {
@@ -26,17 +34,66 @@ void PrintRound(const IterationSummary& round) {
 
 }  // namespace
 
-Monitor::Monitor(const Solver::Options& options, Solver::Summary* summary)
+Monitor::Monitor(const Solver::Options& options, Solver::Summary* summary,
+                 ceres::Solver::Summary* ceres_summary)
     : options_(options),
       summary_(summary),
+      ceres_summary_(ceres_summary),
       deadline_(std::min(options.max_solver_time_in_seconds,
-                         options.ceres_options.max_solver_time_in_seconds)) {}
+                         options.ceres_options.max_solver_time_in_seconds)),
+      num_steps_(ceres_summary != nullptr
+                     ? static_cast<int>(ceres_summary->iterations.size())
+                     : 0) {}
 
 void Monitor::ReportStep(ceres::IterationSummary step) {
   step.iteration = num_steps_++;
-  if (options_.ceres_options.callbacks.empty()) return;
+  if (options_.ceres_options.callbacks.empty() && !is_on_ceres_terms()) return;
   step.cumulative_time_in_seconds = deadline_.Elapsed();
+  if (is_on_ceres_terms()) {
+    step.cumulative_time_in_seconds += ceres_summary_->total_time_in_seconds;
+    ++(step.step_is_successful ? ceres_summary_->num_successful_steps
+                               : ceres_summary_->num_unsuccessful_steps);
+    ceres_summary_->iterations.push_back(step);
+  }
   Call(options_.ceres_options.callbacks, step);
+}
+
+void Monitor::AddWork(const ceres::Solver::Summary& part) {
+  using Summary = ceres::Solver::Summary;
+  if (!is_on_ceres_terms()) return;
+  const auto add = [&](auto... fields) {
+    const auto add_one = [&](auto field) {
+      // Ceres writes -1 for what has not run.
+      if (part.*field > 0)
+        ceres_summary_->*field =
+            std::max(ceres_summary_->*field, decltype(+(part.*field)){0}) +
+            part.*field;
+    };
+    (add_one(fields), ...);
+  };
+  add(&Summary::num_linear_solves, &Summary::num_residual_evaluations,
+      &Summary::num_jacobian_evaluations,
+      &Summary::linear_solver_time_in_seconds,
+      &Summary::residual_evaluation_time_in_seconds,
+      &Summary::jacobian_evaluation_time_in_seconds);
+}
+
+int Monitor::StepsLeft() const {
+  return is_on_ceres_terms()
+             ? options_.ceres_options.max_num_iterations - num_steps()
+             : std::numeric_limits<int>::max();
+}
+
+bool Monitor::IsOutOfSpareSteps() const { return StepsLeft() <= -kSpareSteps; }
+
+int Monitor::StepsForRound() const {
+  return std::max(StepsLeft(), kStepsPerSpareRound);
+}
+
+bool Monitor::wants_digits() const {
+  const double tolerance = options_.ceres_options.function_tolerance;
+  return tolerance <
+         std::min(kCeresFunctionTolerance, options_.optimality_tolerance);
 }
 
 void Monitor::ReportRound(IterationSummary round) {

@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_HOST_MONITOR_H_
 #define CERES_SIP_HOST_MONITOR_H_
 
+#include <algorithm>
 #include <vector>
 
 #include "base/deadline.h"
@@ -13,8 +14,11 @@ namespace ceres_sip::internal {
 // calls the callbacks. It remembers a request to stop.
 class Monitor {
  public:
-  // The summary may be null if no round will be reported.
-  Monitor(const Solver::Options& options, Solver::Summary* summary);
+  // The summary may be null if no round will be reported. A solve on Ceres's
+  // terms goes on from a ceres::Solve, and adds its steps to that one's
+  // summary.
+  Monitor(const Solver::Options& options, Solver::Summary* summary,
+          ceres::Solver::Summary* ceres_summary = nullptr);
 
   const Solver::Options& options() const { return options_; }
   const Deadline& deadline() const { return deadline_; }
@@ -23,6 +27,9 @@ class Monitor {
   // The steps of all subproblems are numbered as one run.
   void ReportStep(ceres::IterationSummary step);
   bool has_reported_start() const { return num_steps_ > 0; }
+  int num_steps() const { return std::max(num_steps_ - 1, 0); }
+  // Counts the evaluations, linear solves and times of a ceres::Solve.
+  void AddWork(const ceres::Solver::Summary& part);
   // Fills in the round's number, its changes and its times.
   void ReportRound(IterationSummary round);
 
@@ -32,12 +39,23 @@ class Monitor {
     return request_ != ceres::SOLVER_CONTINUE || deadline_.HasPassed();
   }
 
+  // Ceres's tolerances and its limit on the steps decide when the solve ends.
+  bool is_on_ceres_terms() const { return ceres_summary_ != nullptr; }
+  // Beyond that limit, a few short rounds may still regain feasibility.
+  int StepsLeft() const;
+  bool IsOutOfSteps() const { return StepsLeft() <= 0; }
+  bool IsOutOfSpareSteps() const;
+  int StepsForRound() const;
+  // The user has tightened Ceres's function tolerance beyond ours.
+  bool wants_digits() const;
+
  private:
   void Call(const std::vector<ceres::IterationCallback*>& callbacks,
             const ceres::IterationSummary& summary);
 
   const Solver::Options& options_;
   Solver::Summary* summary_;
+  ceres::Solver::Summary* ceres_summary_;
   Deadline deadline_;
   int num_steps_ = 0;  // The start counts as one.
   int num_steps_in_rounds_ = 1;

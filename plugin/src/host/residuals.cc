@@ -1,15 +1,22 @@
 #include "host/residuals.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <utility>
 
+#include "base/parallel_for.h"
 #include "ceres/cost_function.h"
 #include "ceres/loss_function.h"
 #include "ceres/problem.h"
 
 namespace ceres_sip::internal {
 namespace {
+
+// Threads evaluate Jacobians of about this many entries at a time, which takes
+// milliseconds and a few MiB. Each gets at least this many blocks.
+constexpr double kEntriesPerBatch = 1 << 17;
+constexpr int kMinBlocksPerThread = 8;
 
 // Along r the curvature is rho' + 2 rho'' |r|^2. This is its ratio to rho'.
 double RadialFactor(const Residuals::Evaluation& evaluation) {
@@ -49,9 +56,26 @@ EIGEN_ALWAYS_INLINE bool Call(const Residuals::Block& block,
   return std::isfinite(rho[0]);
 }
 
+// J becomes sqrt(rho') (I - (1 - sqrt(factor)) r r' / |r|^2) J, after Triggs et
+// al. (2000).
+void ApplyLoss(bool counts_negative_curvature,
+               Residuals::Evaluation* evaluation) {
+  const double factor = RadialFactor(*evaluation);
+  if (factor > 1.0 || (factor < 1.0 && counts_negative_curvature)) {
+    const Vector& r = evaluation->residuals;
+    const double share = (1.0 - std::sqrt(factor)) / r.squaredNorm();
+    for (auto column : evaluation->jacobian.colwise())
+      column -= share * r.dot(column) * r;
+  }
+  evaluation->jacobian *= std::sqrt(evaluation->rho[1]);
+}
+
 }  // namespace
 
-void Residuals::Read(const ceres::Problem& host, Variables* variables) {
+void Residuals::Read(const ceres::Problem& host, const Options& options,
+                     Variables* variables) {
+  if (!options.are_used) return;
+  num_threads_ = options.num_threads;
   std::vector<ceres::ResidualBlockId> ids;
   host.GetResidualBlocks(&ids);
   blocks_.reserve(ids.size());
@@ -62,7 +86,9 @@ void Residuals::Read(const ceres::Problem& host, Variables* variables) {
   std::vector<double*> parameters;
   for (const ceres::ResidualBlockId id : ids) {
     Block block{host.GetCostFunctionForResidualBlock(id),
-                host.GetLossFunctionForResidualBlock(id),
+                options.applies_losses
+                    ? host.GetLossFunctionForResidualBlock(id)
+                    : nullptr,
                 static_cast<int>(parameters_.size()),
                 static_cast<int>(variables_.size()),
                 0,
@@ -120,14 +146,19 @@ bool Residuals::Evaluate(const Block& block, Evaluation* result) const {
 }
 
 std::optional<double> Residuals::Cost(bool of_fixed_blocks) const {
-  Evaluation evaluation;
-  double sum = 0.0;
-  for (const Block& block : blocks_) {
-    if ((block.num_variables == 0) != of_fixed_blocks) continue;
-    if (!Call(block, parameters(block), nullptr, &evaluation))
-      return std::nullopt;
-    sum += evaluation.rho[0];
-  }
+  Vector losses = Vector::Zero(SizeOf(blocks_));
+  ParallelFor(SizeOf(blocks_), num_threads_, [&](int begin, int end) {
+    Evaluation evaluation;
+    for (int i = begin; i < end; ++i) {
+      const Block& block = blocks_[i];
+      if ((block.num_variables == 0) != of_fixed_blocks) continue;
+      const bool is_defined =
+          Call(block, parameters(block), nullptr, &evaluation);
+      losses[i] = is_defined ? evaluation.rho[0] : kNaN;
+      if (!is_defined) return;
+    }
+  });
+  const double sum = losses.sum();
   return std::isfinite(sum) ? std::optional(sum / 2) : std::nullopt;
 }
 
@@ -140,39 +171,59 @@ double Residuals::LackingRadialCurvature(const Evaluation& evaluation) {
   return lacking < kRounding * rho[2] ? lacking : 0.0;
 }
 
+int Residuals::EndOfBatch(int first) const {
+  if (num_threads_ == 1) return first + 1;
+  int end = first;
+  for (double entries = 0.0; end < SizeOf(blocks_) &&
+                             (entries < kEntriesPerBatch ||
+                              end - first < kMinBlocksPerThread * num_threads_);
+       ++end) {
+    // A block's own buffers are worth this many entries.
+    constexpr int kOverhead = 32;
+    entries += kOverhead + 1.0 * blocks_[end].num_columns *
+                               blocks_[end].function->num_residuals();
+  }
+  return end;
+}
+
 bool Residuals::Linearize(const Variables& variables,
                           bool counts_loss_curvature, const Sink& sink,
                           double* cost, Vector* gradient) const {
-  Evaluation evaluation;
-  RowMatrix& jacobian = evaluation.jacobian;
+  std::vector<Evaluation> batch;
+  std::atomic<bool> is_defined{true};
   *cost = 0.0;
-  for (const Block& block : blocks_) {
-    if (block.num_variables == 0) continue;
-    if (!Differentiate(block, &evaluation)) return false;
-    *cost += evaluation.rho[0] / 2;
-    const Support blocks = support(block);
-    if (variables.HasManifold(blocks)) {
-      jacobian = variables.ToTangent(blocks, jacobian);
-    }
-    // gradient = rho' J' r
-    for (int row = 0; row < jacobian.rows(); ++row) {
-      const double weight = evaluation.rho[1] * evaluation.residuals[row];
-      variables.ForEachColumn(blocks, [&](int local, int global) {
-        (*gradient)[global] += weight * jacobian(row, local);
-      });
-    }
-    if (block.loss != nullptr) {
-      // sqrt(rho') (I - (1 - sqrt(factor)) r r' / |r|^2) J, after Triggs et al.
-      if (const double factor = RadialFactor(evaluation);
-          counts_loss_curvature && factor != 1.0) {
-        const Vector& r = evaluation.residuals;
-        const double share = (1.0 - std::sqrt(factor)) / r.squaredNorm();
-        for (auto column : jacobian.colwise())
-          column -= share * r.dot(column) * r;
+  for (int first = 0, last = 0; first < SizeOf(blocks_); first = last) {
+    last = EndOfBatch(first);
+    if (last - first > SizeOf(batch)) batch.resize(last - first);
+    ParallelFor(last - first, num_threads_, [&](int begin, int end) {
+      for (int i = begin; i < end && is_defined; ++i) {
+        const Block& block = blocks_[first + i];
+        if (block.num_variables == 0) continue;
+        if (!Differentiate(block, &batch[i])) {
+          is_defined = false;
+        } else if (variables.HasManifold(support(block))) {
+          batch[i].jacobian =
+              variables.ToTangent(support(block), batch[i].jacobian);
+        }
       }
-      jacobian *= std::sqrt(evaluation.rho[1]);
+    });
+    if (!is_defined) return false;
+
+    for (int i = first; i < last; ++i) {
+      const Block& block = blocks_[i];
+      if (block.num_variables == 0) continue;
+      Evaluation& evaluation = batch[i - first];
+      *cost += evaluation.rho[0] / 2;
+      // gradient = rho' J' r
+      for (int row = 0; row < evaluation.jacobian.rows(); ++row) {
+        const double weight = evaluation.rho[1] * evaluation.residuals[row];
+        variables.ForEachColumn(support(block), [&](int local, int global) {
+          (*gradient)[global] += weight * evaluation.jacobian(row, local);
+        });
+      }
+      if (block.loss != nullptr) ApplyLoss(counts_loss_curvature, &evaluation);
+      sink(support(block), evaluation.jacobian);
     }
-    sink(blocks, jacobian);
   }
   // An entry of a Jacobian that is not finite shows here, even with weight 0.
   return gradient->allFinite();

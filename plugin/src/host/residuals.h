@@ -17,6 +17,13 @@ namespace ceres_sip::internal {
 // The user's residual blocks, evaluated at the current point as Ceres would.
 class Residuals {
  public:
+  struct Options {
+    bool are_used = true;
+    bool applies_losses = true;
+    // Blocks are always summed in their order, so this changes no result.
+    int num_threads = 1;
+  };
+
   struct Block {
     const ceres::CostFunction* function;
     const ceres::LossFunction* loss;
@@ -36,7 +43,8 @@ class Residuals {
   };
 
   // Reads the blocks of the host and adds their parameters to the variables.
-  void Read(const ceres::Problem& host, Variables* variables);
+  void Read(const ceres::Problem& host, const Options& options,
+            Variables* variables);
 
   const std::vector<Block>& blocks() const { return blocks_; }
   Support support(const Block& block) const {
@@ -56,9 +64,10 @@ class Residuals {
   std::optional<double> Cost(bool of_fixed_blocks = false) const;
 
   // Hands sqrt(rho') J of each block, in tangent coordinates, to the sink, and
-  // adds the gradient of the cost to `gradient`. Gauss-Newton's rho' J'J suits
-  // far points, but gives an outlier a curvature along its residual that it
-  // does not have. If asked, that is corrected, as far as it stays convex.
+  // adds the gradient of the cost to `gradient`. As in Ceres, J is corrected
+  // for a loss with rho'' > 0. With rho'' < 0, rho' J'J suits far points, but
+  // gives an outlier a curvature along its residual that it does not have. If
+  // asked, that is corrected too, as far as it stays convex.
   using Sink = std::function<void(Support, const RowMatrix&)>;
   bool Linearize(const Variables& variables, bool counts_loss_curvature,
                  const Sink& sink, double* cost, Vector* gradient) const;
@@ -68,7 +77,10 @@ class Residuals {
  private:
   // As Evaluate, but the Jacobian may not be finite.
   bool Differentiate(const Block& block, Evaluation* result) const;
+  // The end of the blocks from `first` on that threads evaluate at a time.
+  int EndOfBatch(int first) const;
 
+  int num_threads_ = 1;
   std::vector<Block> blocks_;
   std::vector<double*> parameters_;
   std::vector<char> is_variable_;  // By position in parameters_.

@@ -67,6 +67,12 @@ int Variables::Add(double* values, int size) {
   return entry->second = static_cast<int>(blocks_.size()) - 1;
 }
 
+const VariableBlock* Variables::Find(const double* values) const {
+  const auto entry = numbers_.find(values);
+  return entry == numbers_.end() || entry->second < 0 ? nullptr
+                                                      : &blocks_[entry->second];
+}
+
 void Variables::Reserve(int num_blocks) {
   numbers_.reserve(num_blocks);
   blocks_.reserve(num_blocks);
@@ -167,8 +173,7 @@ bool Variables::Plus(const VariableBlock& block, const double* x,
 }
 
 bool Variables::MoveInside(Vector* x) const {
-  if ((x->array() >= lower().array() && x->array() <= upper().array()).all())
-    return true;
+  if (IsInside(*x)) return true;
   const Vector clamped = x->cwiseMax(lower()).cwiseMin(upper());
   const Vector start = std::exchange(*x, clamped);
   return std::all_of(blocks_.begin(), blocks_.end(), [&](const auto& block) {
@@ -177,6 +182,24 @@ bool Variables::MoveInside(Vector* x) const {
     return start.segment(first, block.size) == x->segment(first, block.size) ||
            Plus(block, &start[first], no_step.data(), &(*x)[first]);
   });
+}
+
+Vector Variables::TangentSizes(const Vector& x) const {
+  if (!has_manifolds()) return x.cwiseAbs();
+  Vector sizes(tangent_size_);
+  for (const VariableBlock& block : blocks_) {
+    const auto own = x.segment(block.ambient_offset, block.size).cwiseAbs();
+    for (int j = 0; j < block.tangent_size; ++j) {
+      if (block.manifold == nullptr) {
+        sizes[block.offset + j] = own[j];
+        continue;
+      }
+      const Vector along = PlusJacobian(block).col(j).cwiseAbs();
+      const double square = along.squaredNorm();
+      sizes[block.offset + j] = square > 0.0 ? along.dot(own) / square : 0.0;
+    }
+  }
+  return sizes;
 }
 
 void Variables::ListTangents(Support support, std::vector<int>* columns) const {

@@ -57,6 +57,8 @@ class Variables {
 
   const std::vector<VariableBlock>& blocks() const { return blocks_; }
   const VariableBlock& block(int number) const { return blocks_[number]; }
+  // Null unless these are the values of a variable.
+  const VariableBlock* Find(const double* values) const;
   int ambient_size() const { return static_cast<int>(lower_.size()); }
   int tangent_size() const { return tangent_size_; }
   bool has_manifolds() const { return !plus_jacobians_.empty(); }
@@ -78,6 +80,9 @@ class Variables {
   bool Plus(const VariableBlock& block, const double* x, const double* step,
             double* result) const;
 
+  bool IsInside(const Vector& x) const {
+    return (x.array() >= lower().array() && x.array() <= upper().array()).all();
+  }
   // Brings x within the bounds, along the manifolds. False if that fails.
   bool MoveInside(Vector* x) const;
 
@@ -86,6 +91,9 @@ class Variables {
     return {&plus_jacobians_[block.jacobian_offset], block.size,
             block.tangent_size};
   }
+
+  // |x| by tangent coordinate. On a manifold it is the size that rounding has.
+  Vector TangentSizes(const Vector& x) const;
 
   // A local vector or matrix has the entries of a support's blocks in a row.
 

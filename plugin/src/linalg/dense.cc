@@ -12,6 +12,14 @@ namespace {
 // noise of differenced gradients.
 constexpr double kRankThreshold = 1e-9;
 
+// Fewer columns than this take less time than reading the clock for each.
+constexpr int kColumnsPerClockReading = 16;
+
+bool IsLate(const Deadline* deadline, Eigen::Index column) {
+  return (column + 1) % kColumnsPerClockReading == 0 && deadline != nullptr &&
+         deadline->HasPassed();
+}
+
 // Reflects the columns from k on so that column k ends at row k, and applies
 // the same reflection to the rows of `other`. Eigen's QR classes would do this
 // too, and take several times as long to compile as this whole folder.
@@ -38,7 +46,7 @@ void Reflect(Eigen::Index k, Matrix* a, Matrix* other = nullptr) {
 
 }  // namespace
 
-bool Cholesky(const Matrix& a, Matrix* r) {
+bool Cholesky(const Matrix& a, Matrix* r, const Deadline* deadline) {
   const Eigen::Index n = a.rows();
   Matrix lower = Matrix::Zero(n, n);
   Vector row(n);
@@ -47,23 +55,25 @@ bool Cholesky(const Matrix& a, Matrix* r) {
     column = a.col(j).tail(n - j);
     row.head(j) = lower.row(j).head(j);
     column.noalias() -= lower.bottomLeftCorner(n - j, j) * row.head(j);
-    if (!(column[0] > 0.0 && column[0] < kInfinity)) return false;
+    if (!(column[0] > 0.0 && column[0] < kInfinity) || IsLate(deadline, j))
+      return false;
     column /= std::sqrt(column[0]);
   }
   *r = lower.transpose();
   return true;
 }
 
-Matrix TriangularFactor(Matrix rows) {
+Matrix TriangularFactor(Matrix rows, const Deadline* deadline) {
   const Eigen::Index size = std::min(rows.rows(), rows.cols());
-  for (Eigen::Index k = 0; k < size; ++k) Reflect(k, &rows);
+  for (Eigen::Index k = 0; k < size && !IsLate(deadline, k); ++k)
+    Reflect(k, &rows);
   return rows.topRows(size);
 }
 
-Matrix InvertUpper(const Matrix& r) {
+Matrix InvertUpper(const Matrix& r, const Deadline* deadline) {
   const Eigen::Index n = r.rows();
   Matrix inverse = Matrix::Zero(n, n);
-  for (Eigen::Index j = 0; j < n; ++j) {
+  for (Eigen::Index j = 0; j < n && !IsLate(deadline, j); ++j) {
     inverse(j, j) = 1.0 / r(j, j);
     if (r.col(j).head(j).isZero(0.0)) continue;
     inverse.col(j).head(j).noalias() =

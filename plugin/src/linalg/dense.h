@@ -3,19 +3,22 @@
 #ifndef CERES_SIP_LINALG_DENSE_H_
 #define CERES_SIP_LINALG_DENSE_H_
 
+#include "base/deadline.h"
 #include "base/numerics.h"
 
 namespace ceres_sip::internal {
 
+// A function that takes a deadline gives up at it, with a result of no use.
+
 // Finds the upper triangular R with R'R = a. False unless a is positive
 // definite.
-bool Cholesky(const Matrix& a, Matrix* r);
+bool Cholesky(const Matrix& a, Matrix* r, const Deadline* deadline = nullptr);
 
 // The upper triangular or trapezoidal R with R'R = rows' rows, by Householder
 // reflections. It has no more rows than columns.
-Matrix TriangularFactor(Matrix rows);
+Matrix TriangularFactor(Matrix rows, const Deadline* deadline = nullptr);
 
-Matrix InvertUpper(const Matrix& r);
+Matrix InvertUpper(const Matrix& r, const Deadline* deadline = nullptr);
 
 // a = vectors * diag(values) * vectors', with the values ascending.
 void SymmetricEigen(const Matrix& a, Vector* values, Matrix* vectors);

@@ -27,7 +27,8 @@ FrontalMatrix::FrontalMatrix(std::vector<int> nodes)
     : nodes_(std::move(nodes)), values_(Matrix::Zero(size(), size())) {}
 
 bool FrontalMatrix::Eliminate(int count, int max_delayed,
-                              const NodeSizes& sizes) {
+                              const NodeSizes& sizes,
+                              const Deadline& deadline) {
   subdiagonal_.setZero(count);
   inverse_limits_.resize(size());
   for (int i = 0; i < size(); ++i) {
@@ -37,7 +38,8 @@ bool FrontalMatrix::Eliminate(int count, int max_delayed,
         1.0 / std::max(sizes.max_growth, kDefiniteGrowth * diagonal);
   }
   int end = 0;
-  for (int relaxations = 0; relaxations < kMaxRelaxations;) {
+  for (int relaxations = 0;
+       relaxations < kMaxRelaxations && !deadline.HasPassed();) {
     const int first = num_eliminated_;
     end = std::min(end + kPanelWidth, count);
     for (int before = -1; before < num_eliminated_;) {

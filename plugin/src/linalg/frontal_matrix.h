@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "base/deadline.h"
 #include "base/numerics.h"
 
 namespace ceres_sip::internal {
@@ -33,8 +34,9 @@ class FrontalMatrix {
 
   // Eliminates as many of the first `count` nodes as is stable, by pivots of
   // order 1 and 2, and moves them to the front. It leaves at most `max_delayed`
-  // to the parent. False if an entry is not finite.
-  bool Eliminate(int count, int max_delayed, const NodeSizes& sizes);
+  // to the parent. False if an entry is not finite, or time is up.
+  bool Eliminate(int count, int max_delayed, const NodeSizes& sizes,
+                 const Deadline& deadline);
 
   int num_summed() const { return SizeOf(subdiagonal_); }
   int num_eliminated() const { return num_eliminated_; }

@@ -22,7 +22,6 @@ constexpr int kMinWideRow = 32;
 constexpr int kMaxDelayed = 32;
 // Beyond this many, the contributions of siblings are summed as they arise.
 constexpr int kMaxWaitingSiblings = 4;
-constexpr double kMaxFactorEntries = 1 << 29;  // 4 GiB
 
 int RowAt(const std::vector<int>& nodes, int node) {
   return static_cast<int>(std::lower_bound(nodes.begin(), nodes.end(), node) -
@@ -38,8 +37,9 @@ int KktSystem::MaxNarrowWidth(int num_variables) {
 
 KktSystem::KktSystem(const Hessian& hessian, const Vector& scales,
                      double damping, const SparseRows& rows,
-                     const std::vector<int>& ranks)
-    : num_variables_(SizeOf(scales)),
+                     const std::vector<int>& ranks, const Deadline& deadline)
+    : deadline_(deadline),
+      num_variables_(SizeOf(scales)),
       num_given_rows_(rows.num_rows()),
       ranks_(ranks),
       max_width_(ChooseMaxWidth(hessian, rows, num_variables_)),
@@ -183,8 +183,9 @@ bool KktSystem::Factor(const Vector& d) {
     const auto& [nodes, num_pivots, parent] = tree_.fronts()[f];
     FrontalMatrix matrix = Assemble(f);
     const int num_summed = matrix.size() - (SizeOf(nodes) - num_pivots);
-    if (!matrix.Eliminate(
-            num_summed, parent < 0 ? 0 : kMaxDelayed + SizeOf(nodes), sizes_)) {
+    if (!matrix.Eliminate(num_summed,
+                          parent < 0 ? 0 : kMaxDelayed + SizeOf(nodes), sizes_,
+                          deadline_)) {
       return false;
     }
     factor_.Append(matrix);

@@ -26,14 +26,17 @@ class KktSystem {
  public:
   // ranks[j] is the place of variable j in a fill-reducing order.
   KktSystem(const Hessian& hessian, const Vector& scales, double damping,
-            const SparseRows& rows, const std::vector<int>& ranks);
+            const SparseRows& rows, const std::vector<int>& ranks,
+            const Deadline& deadline = Deadline());
+
+  static constexpr double kMaxFactorEntries = 1 << 29;  // 4 GiB
 
   // A function with more variables than this should not count in that order.
   static int MaxNarrowWidth(int num_variables);
 
   // An infinite D leaves its row out, with y = 0. A D of 0 is raised to about
   // the rounding error, as rows may be dependent. False if the factor would be
-  // too large for memory, or is not finite.
+  // too large for memory or is not finite, or if time is up.
   bool Factor(const Vector& d);
   // Whether S H S + damping I + A' D^-1 A is positive definite.
   bool has_minimum_inertia() const {
@@ -62,6 +65,7 @@ class KktSystem {
   void AddRow(int row, FrontalMatrix* matrix) const;
   void PassOn(FrontalMatrix matrix, int parent);
 
+  Deadline deadline_;
   // Nodes are the variables by rank, and then the rows.
   int num_variables_;
   int num_given_rows_;

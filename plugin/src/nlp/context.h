@@ -17,6 +17,8 @@ struct Context {
   double optimality_tolerance = 0.0;
   LinearAlgebra algebra;
   Deadline deadline{kInfinity};
+  // A smaller relative error that steps aim at, as far as rounding lets them.
+  double function_tolerance = kInfinity;
 };
 
 }  // namespace ceres_sip::internal

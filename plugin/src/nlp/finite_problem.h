@@ -36,6 +36,15 @@ struct Linearization : Evaluation {
   // multiplier * b b' to the Hessian, for the row that owns it.
   SparseRows curvature;
   std::vector<int> curvature_owners;
+  SparseRows WeightedCurvature(const Vector& multipliers) const {
+    SparseRows weighted;
+    for (int k = 0; k < curvature.num_rows(); ++k) {
+      const double multiplier = multipliers[curvature_owners[k]];
+      if (multiplier > 0.0)
+        weighted.Append(curvature[k], std::sqrt(multiplier));
+    }
+    return weighted;
+  }
 
   // By row: its rounding error; a violation that does no harm; and how much its
   // function varies, as far as that is known, or else 0.

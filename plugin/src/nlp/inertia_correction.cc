@@ -61,7 +61,7 @@ class WeightedKkt {
         lengths_(rows_.Normalize(metric.cwiseInverse())),
         kkt_(hessian, metric.cwiseInverse(),
              std::max(damping, nlp_tuning::kCurvatureNoise), rows_,
-             context.algebra.ranks) {}
+             context.algebra.ranks, context.deadline) {}
 
   bool IsConvex(double share, double weight) {
     Vector d = (share * lengths_.cwiseAbs2()).cwiseInverse();

@@ -20,13 +20,7 @@ Hessian ExactHessian(FiniteProblem* problem, const Vector& x,
                      const Linearization& point, const Vector& multipliers,
                      HessianModel model, const Context& context) {
   Hessian hessian = GaussNewtonHessian(point);
-  SparseRows weighted;
-  for (int k = 0; k < point.curvature.num_rows(); ++k) {
-    const double multiplier = multipliers[point.curvature_owners[k]];
-    if (multiplier > 0.0)
-      weighted.Append(point.curvature[k], std::sqrt(multiplier));
-  }
-  hessian.Add(std::move(weighted));
+  hessian.Add(point.WeightedCurvature(multipliers));
   hessian.elements = std::make_shared<const ElementHessians>(problem->Elements(
       x, multipliers, SmoothLengths(point, context.units), model));
   return hessian;

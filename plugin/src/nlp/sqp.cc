@@ -131,8 +131,15 @@ void Sqp::Relinearize(const QuadraticModel& model, const Trial& trial,
 
 bool Sqp::IsSmall(const QuadraticModel& model, const Step& step, double gap,
                   const Vector& values) const {
-  const double allowed = iterate_.control.accuracy *
-                         model.accuracy.AllowedGap(step.multipliers.rows);
+  const Vector& multipliers = step.multipliers.rows;
+  double allowed =
+      iterate_.control.accuracy * model.accuracy.AllowedGap(multipliers);
+  if (context_.function_tolerance < kInfinity) {
+    allowed = std::min(
+        allowed,
+        std::max(context_.function_tolerance * std::abs(model.point.cost),
+                 model.accuracy.MeritNoise(multipliers)));
+  }
   return gap <= std::max(allowed, *gap_goal_) &&
          model.Infeasibility(values) <= infeasibility_goal_;
 }

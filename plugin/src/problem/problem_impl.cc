@@ -216,16 +216,16 @@ void ProblemImpl::Remove(BlockId id) {
   blocks_.erase(id);
 }
 
-void ProblemImpl::CheckSolvable() const {
-  CheckUnlocked("Solve");
+void ProblemImpl::CheckSolvable(const char* caller) const {
+  CheckUnlocked(caller);
   bool all_known = true;
   for (const auto& [values, use] : parameters_) {
     if (!host_->HasParameterBlock(values)) {
       all_known = false;
     } else if (host_->ParameterBlockSize(values) != use.size) {
-      Refuse("Solve", Mismatch("the size of a parameter block", use.size,
-                               "in the ceres::Problem",
-                               host_->ParameterBlockSize(values)));
+      Refuse(caller, Mismatch("the size of a parameter block", use.size,
+                              "in the ceres::Problem",
+                              host_->ParameterBlockSize(values)));
     }
   }
   if (all_known) return;
@@ -233,7 +233,7 @@ void ProblemImpl::CheckSolvable() const {
   host_->GetParameterBlocks(&host_blocks);
   for (const double* values : host_blocks) {
     if (OverlapsAny(parameters_, values, host_->ParameterBlockSize(values))) {
-      Refuse("Solve",
+      Refuse(caller,
              "a parameter block overlaps one of the ceres::Problem in memory");
     }
   }

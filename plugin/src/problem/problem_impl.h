@@ -70,7 +70,7 @@ class ProblemImpl {
 
   // Throws during a solve, or if the host has changed so as to conflict with
   // the blocks.
-  void CheckSolvable() const;
+  void CheckSolvable(const char* caller) const;
 
  private:
   struct ParameterUse {

@@ -37,8 +37,9 @@ class CoordinateBound final : public ConstraintFunction {
 
 }  // namespace
 
-Program::Statement Program::Of(ProblemImpl* problem) {
+Program::Statement Program::Of(ProblemImpl* problem, int num_threads) {
   Statement statement;
+  statement.residuals.num_threads = num_threads;
   for (const auto& [id, block] : problem->blocks()) {
     Term term;
     term.block = &block;
@@ -58,9 +59,18 @@ Program::Statement Program::Of(ProblemImpl* problem) {
   return statement;
 }
 
+Program::Statement Program::ConstraintsOf(ProblemImpl* problem) {
+  Statement statement;
+  statement.residuals.are_used = false;
+  for (Term& term : Of(problem).constraints) {
+    if (!term.has_level()) statement.constraints.push_back(std::move(term));
+  }
+  return statement;
+}
+
 Program::Statement Program::LeastViolation() const {
   Statement statement;
-  statement.has_residuals = false;
+  statement.residuals.are_used = false;
   statement.num_levels = 1;
   for (Term term : constraints_) {
     if (term.has_level() || term.block == nullptr) continue;
@@ -73,7 +83,7 @@ Program::Statement Program::LeastViolation() const {
 
 Program::Program(ceres::Problem* problem, Statement statement,
                  EvaluationCount* count)
-    : host_(std::make_unique<Host>(problem, statement.has_residuals)),
+    : host_(std::make_unique<Host>(problem, statement.residuals)),
       count_(count),
       objectives_(std::move(statement.objectives)),
       constraints_(std::move(statement.constraints)),
@@ -143,9 +153,14 @@ void Program::AddManifoldBounds() {
   }
 }
 
+bool Program::has_equalities() const {
+  return std::any_of(constraints_.begin(), constraints_.end(),
+                     [](const Term& term) { return term.is_equality; });
+}
+
 std::optional<double> Program::Cost(const Vector& x) const {
   std::optional<double> cost =
-      host_->MoveTo(x) ? host_->ResidualCost() : std::nullopt;
+      host_->MoveTo(x, false) ? host_->ResidualCost() : std::nullopt;
   if (!cost) return std::nullopt;
   TermEvaluator evaluator(&variables(), count_);
   for (const Term& term : objectives_) {

@@ -26,7 +26,7 @@ using EvaluationCount = std::atomic<std::int64_t>;
 class Program {
  public:
   struct Statement {
-    bool has_residuals = true;
+    Residuals::Options residuals;
     std::vector<Term> objectives;
     std::vector<Term> constraints;
     int num_levels = 0;
@@ -35,7 +35,9 @@ class Program {
   };
 
   // The user's problem.
-  static Statement Of(ProblemImpl* problem);
+  static Statement Of(ProblemImpl* problem, int num_threads = 1);
+  // Its constraints alone, with no cost.
+  static Statement ConstraintsOf(ProblemImpl* problem);
   // The least violation of this program's constraints: one level above all.
   Statement LeastViolation() const;
 
@@ -52,10 +54,12 @@ class Program {
   int num_searched_terms() const { return num_searched_terms_; }
   int num_levels() const { return SizeOf(levels_); }
   bool has_residuals() const { return host_->residuals().has_variables(); }
+  bool has_equalities() const;
   // The cost is the user's sum of squares and nothing else.
   bool IsLeastSquares() const { return objectives_.empty() && levels_.empty(); }
 
-  // Moves the host to x. Residual blocks without variables do not count.
+  // Moves the host to x, for values only. Residual blocks without variables do
+  // not count.
   std::optional<double> Cost(const Vector& x) const;
 
  private:

@@ -68,14 +68,15 @@ Matrix SumOfElements(const Hessian& hessian, const Vector& scales) {
 
 // The factor of rows' rows + S F'F S + damping I, which is never formed.
 Matrix FactorByQr(const Matrix& rows, const Hessian& hessian,
-                  const Vector& scales, double damping) {
+                  const Vector& scales, double damping,
+                  const Deadline& deadline) {
   const int n = SizeOf(scales);
   Matrix r = std::sqrt(damping) * Matrix::Identity(n, n);
   const auto fold = [&](const Matrix& more) {
     Matrix stacked(more.rows() + n, n);
     stacked.topRows(more.rows()) = more;
     stacked.bottomRows(n) = r;
-    r = TriangularFactor(std::move(stacked));
+    r = TriangularFactor(std::move(stacked), &deadline);
   };
   if (rows.rows() > 0) fold(rows);
   for (const auto& factor : hessian.factors) {
@@ -94,7 +95,8 @@ Matrix FactorByQr(const Matrix& rows, const Hessian& hessian,
 }  // namespace
 
 DenseFactor::DenseFactor(const Hessian& hessian, const Vector& scales,
-                         double damping, const LinearConstraints& constraints) {
+                         double damping, const LinearConstraints& constraints,
+                         const Deadline& deadline) {
   const Matrix elements = SumOfElements(hessian, scales);
   Matrix sum = elements;
   for (const auto& factor : hessian.factors) AddGram(*factor, scales, &sum);
@@ -104,10 +106,10 @@ DenseFactor::DenseFactor(const Hessian& hessian, const Vector& scales,
     return (r.diagonal().array().square() >= kMinPivot * sum.diagonal().array())
         .all();
   };
-  const bool is_definite = Cholesky(sum, &r);
-  if (is_definite && is_well_conditioned()) return;
+  const bool is_definite = Cholesky(sum, &r, &deadline);
+  if ((is_definite && is_well_conditioned()) || deadline.HasPassed()) return;
   if (!hessian.has_elements()) {
-    r = FactorByQr(Matrix(), hessian, scales, damping);
+    r = FactorByQr(Matrix(), hessian, scales, damping, deadline);
     return;
   }
 
@@ -120,7 +122,7 @@ DenseFactor::DenseFactor(const Hessian& hessian, const Vector& scales,
     values = (values.array() > -kNoiseMargin * std::min(values[0], 0.0))
                  .select(values, 0.0);
     r = FactorByQr(values.cwiseSqrt().asDiagonal() * vectors.transpose(),
-                   hessian, scales, damping);
+                   hessian, scales, damping, deadline);
     return;
   }
   if (is_definite) return;
@@ -135,7 +137,8 @@ DenseFactor::DenseFactor(const Hessian& hessian, const Vector& scales,
     AddGram(equalities, Vector::Ones(scales.size()), &across);
     for (const double weight : kEqualityWeights) {
       rho = weight;
-      if (Cholesky(sum + rho * across, &r)) return;
+      if (Cholesky(sum + rho * across, &r, &deadline) || deadline.HasPassed())
+        return;
     }
     sum += rho * across;
   }
@@ -143,7 +146,7 @@ DenseFactor::DenseFactor(const Hessian& hessian, const Vector& scales,
   SymmetricEigen(sum, &values, &vectors);
   r = FactorByQr(
       values.cwiseAbs().cwiseSqrt().asDiagonal() * vectors.transpose(),
-      Hessian(), scales, damping);
+      Hessian(), scales, damping, deadline);
 }
 
 }  // namespace ceres_sip::internal

@@ -6,9 +6,10 @@ namespace ceres_sip::internal {
 
 DenseQpMethod::DenseQpMethod(const Hessian& hessian, const Vector& scales,
                              double damping,
-                             const LinearConstraints& constraints)
-    : factor_(hessian, scales, damping, constraints) {
-  if (factor_.r.rows() == scales.size()) method_.emplace(factor_.r);
+                             const LinearConstraints& constraints,
+                             const Deadline& deadline)
+    : factor_(hessian, scales, damping, constraints, deadline) {
+  if (factor_.r.rows() == scales.size()) method_.emplace(factor_.r, deadline);
 }
 
 // The term rho |offsets + A p|^2 / 2 is 0 where the equalities hold, and so is

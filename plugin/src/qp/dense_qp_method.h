@@ -13,7 +13,7 @@ class DenseQpMethod final : public QpMethod {
  public:
   // For S H S + damping I. The equalities must stay equalities.
   DenseQpMethod(const Hessian& hessian, const Vector& scales, double damping,
-                const LinearConstraints& constraints);
+                const LinearConstraints& constraints, const Deadline& deadline);
 
   Solution Solve(const Vector& gradient, const LinearConstraints& constraints,
                  const Vector& guess, double accuracy) override;

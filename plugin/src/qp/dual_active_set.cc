@@ -38,8 +38,10 @@ void SolveUpperTransposed(const Matrix& t, int first, int count, Vector* v) {
 
 }  // namespace
 
-DualActiveSet::DualActiveSet(const Matrix& r)
-    : inverse_(InvertUpper(r)), basis_error_(kRounding * inverse_.norm()) {
+DualActiveSet::DualActiveSet(const Matrix& r, const Deadline& deadline)
+    : deadline_(deadline),
+      inverse_(InvertUpper(r, &deadline)),
+      basis_error_(kRounding * inverse_.norm()) {
   triangle_.resize(r.rows(), r.rows());
   for (Vector* vector : {&u_, &p_, &target_, &d_, &workspace_})
     vector->setZero(r.rows());
@@ -69,9 +71,10 @@ QpMethod::Solution DualActiveSet::Solve(const Vector& gradient,
 void DualActiveSet::WarmStart(const Vector& guess) {
   const LinearConstraints& rows = *constraints_;
   for (int row = 0; row < rows.size(); ++row) {
-    if (guess[row] != 0.0 || rows.lower[row] < 0.0) Append(row);
+    if ((guess[row] != 0.0 || rows.lower[row] < 0.0) && !deadline_.HasPassed())
+      Append(row);
   }
-  while (true) {
+  while (!deadline_.HasPassed()) {
     SolveMultipliers();
     Blocker worst{-1, 0.0};
     for (int k = 0; k < num_active(); ++k) {
@@ -88,7 +91,7 @@ void DualActiveSet::WarmStart(const Vector& guess) {
 
 QpStatus DualActiveSet::Iterate(const Vector& gradient) {
   const int max_changes = kMaxChangesPerRow * (SizeOf(p_) + SizeOf(states_));
-  for (int i = 0; i <= max_changes; ++i) {
+  for (int i = 0; i <= max_changes && !deadline_.HasPassed(); ++i) {
     SolvePoint();
     int row = MostViolated();
     if (row < 0 && !multipliers_.isZero(0.0)) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "base/deadline.h"
 #include "qp/linear_constraints.h"
 
 namespace ceres_sip::internal {
@@ -18,7 +19,8 @@ namespace ceres_sip::internal {
 // far away, and updating p from there would cancel all its digits.
 class DualActiveSet final : public QpMethod {
  public:
-  explicit DualActiveSet(const Matrix& r);
+  explicit DualActiveSet(const Matrix& r,
+                         const Deadline& deadline = Deadline());
 
   Solution Solve(const Vector& gradient, const LinearConstraints& constraints,
                  const Vector& guess, double accuracy) override;
@@ -50,6 +52,7 @@ class DualActiveSet final : public QpMethod {
   void Refine(const Vector& gradient);
   double Gap(const Vector& gradient) const;
 
+  Deadline deadline_;
   Matrix inverse_;      // R^-1
   double basis_error_;  // Of J' normal.
   const LinearConstraints* constraints_ = nullptr;

@@ -27,8 +27,8 @@ QpSolver::QpSolver(const QpMatrices& matrices, const LinearAlgebra& algebra,
                                                matrices.damping, constraints_,
                                                algebra.ranks, deadline);
   } else {
-    method_ = std::make_unique<DenseQpMethod>(matrices.hessian, scales_,
-                                              matrices.damping, constraints_);
+    method_ = std::make_unique<DenseQpMethod>(
+        matrices.hessian, scales_, matrices.damping, constraints_, deadline);
   }
 }
 

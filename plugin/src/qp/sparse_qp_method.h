@@ -17,7 +17,7 @@ class SparseQpMethod final : public QpMethod {
   SparseQpMethod(const Hessian& hessian, const Vector& scales, double damping,
                  const LinearConstraints& constraints,
                  const std::vector<int>& ranks, const Deadline& deadline)
-      : kkt_(hessian, scales, damping, constraints.normals, ranks),
+      : kkt_(hessian, scales, damping, constraints.normals, ranks, deadline),
         deadline_(deadline) {}
 
   Solution Solve(const Vector& gradient, const LinearConstraints& constraints,

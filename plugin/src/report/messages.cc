@@ -74,6 +74,7 @@ TerminationType TerminationOf(const Outcome& outcome) {
     case Ending::kUserFailure:
       return USER_FAILURE;
     case Ending::kUndefinedStart:
+    case Ending::kFactorTooLarge:
     case Ending::kRefusedAtStart:
       return FAILURE;
     default:
@@ -128,9 +129,19 @@ std::string Describe(const Outcome& outcome, const Cuts& points,
           options.lipschitz_constant, outcome.lipschitz_constant);
     case Ending::kGridTooLarge:
       return "The next grid would be too large for memory.";
+    case Ending::kFactorTooLarge:
+      return "The sparse factor of this problem would be too large for memory: "
+             "it takes more than 4 GiB. With AUTOMATIC, the default method and "
+             "a cost of "
+             "residual blocks only, Ceres's linear solver takes its place.";
+    case Ending::kCrawling:
+      return "The point is feasible, but the cost still falls, by less than "
+             "the tolerance in each step and with no end in sight. "
+             "Some parameters may be running off to infinity.";
     case Ending::kTimeLimit:
       return "The maximum solver time was reached.";
     case Ending::kIterationLimit:
+    case Ending::kStepLimit:
       return "The maximum number of iterations was reached.";
     case Ending::kUserSuccess:
       return "A callback returned SOLVER_TERMINATE_SUCCESSFULLY.";

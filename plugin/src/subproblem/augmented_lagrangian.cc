@@ -73,19 +73,6 @@ Vector Forces(const FiniteProblem& problem, const Vector& multipliers,
   return forces;
 }
 
-// Lets go of the variables that the gradient pulls off their bounds.
-void ReleaseBounds(const Variables& variables, const Vector& x,
-                   const Vector& gradient, std::vector<bool>* released) {
-  for (const VariableBlock& block : variables.blocks()) {
-    for (int j = 0; block.manifold == nullptr && j < block.size; ++j) {
-      const int i = block.ambient_offset + j;
-      (*released)[i] = gradient[block.offset + j] < 0.0
-                           ? x[i] < variables.upper()[i]
-                           : x[i] > variables.lower()[i];
-    }
-  }
-}
-
 // Minimises the augmented Lagrangian from the model's point, and leaves the
 // host at the result.
 MirrorProblem::Outcome MinimizeWithCeres(const CutProblem& problem,
@@ -99,17 +86,18 @@ MirrorProblem::Outcome MinimizeWithCeres(const CutProblem& problem,
     Cuts cuts(problem.cuts().begin() + first,
               problem.cuts().begin() + first + count);
     for (int i = 0; i < count; ++i) cuts[i].multiplier = multipliers[first + i];
-    const double margin = problem.Margin(*cuts.front().term);
-    penalties.emplace_back(program, problem.estimates(), std::move(cuts),
-                           rhos[first], margin);
+    const Term& term = *cuts.front().term;
+    penalties.emplace_back(program, problem.estimates(), term)
+        .Set({std::move(cuts), std::vector(count, rhos[first]),
+              problem.Margin(term), !term.is_equality});
   });
   const double rho =
       1.0 / (kObjectiveReach * ReferenceCost(model.point, model.scaling.units));
   CutEvaluator evaluator(program, problem.estimates());
   for (const Term& term : program.objectives()) {
     const Cut cut(&term, Channel(), Point(), 1.0);
-    penalties.emplace_back(program, problem.estimates(), Cuts{cut}, rho,
-                           -evaluator.Value(cut));
+    penalties.emplace_back(program, problem.estimates(), term)
+        .Set({{cut}, {rho}, -evaluator.Value(cut)});
   }
   std::deque<LevelCost> levels;
 
@@ -123,7 +111,7 @@ MirrorProblem::Outcome MinimizeWithCeres(const CutProblem& problem,
   Vector gradient = model.point.gradient;
   model.point.jacobian->AddTransposed(
       Forces(problem, multipliers, rhos, model.point.values), &gradient);
-  ReleaseBounds(program.variables(), model.x, gradient, &mirror.released());
+  mirror.pins().Follow(model.x, gradient);
 
   ceres::Solver::Options options = monitor->options().ceres_options;
   options.function_tolerance =
@@ -156,7 +144,6 @@ std::string MinimizeAugmentedLagrangian(CutProblem* problem,
     const Vector rhos = PenaltyParameters(problem->cuts(), model, stiffness);
     const MirrorProblem::Outcome outcome =
         MinimizeWithCeres(*problem, model, rhos, monitor);
-    problem->program().host().ForgetPoint();
     if (!outcome.refusal.empty()) return outcome.refusal;
 
     const Vector x = variables.Get();

@@ -40,6 +40,7 @@ struct Cut {
   // For the exchange rules.
   int num_idle_rounds = 0;
   bool is_permanent = false;
+  bool is_peak = false;  // The last search found a local maximum here.
 };
 
 // A list of cuts is always in the order of their terms.

@@ -23,31 +23,19 @@ constexpr double kNearLimit = 1e-2;
 constexpr double kLongerStep = 7;
 
 // The sizes of the variables, and what their bounds leave of a step. On a
-// manifold the size is the one that rounding has, and bounds are terms of the
-// program.
+// manifold, bounds are terms of the program.
 void DescribeVariables(const Variables& variables, const Vector& x,
                        Linearization* point) {
   const int n = variables.tangent_size();
-  point->sizes.resize(n);
+  point->sizes = variables.TangentSizes(x);
   point->lower.setConstant(n, -kInfinity);
   point->upper.setConstant(n, kInfinity);
   for (const VariableBlock& block : variables.blocks()) {
-    for (int j = 0; j < block.tangent_size; ++j) {
+    for (int j = 0;
+         block.manifold == nullptr && block.has_bounds && j < block.size; ++j) {
       const int i = block.ambient_offset + j;
-      if (block.manifold == nullptr) {
-        point->sizes[block.offset + j] = std::abs(x[i]);
-        point->lower[block.offset + j] = variables.lower()[i] - x[i];
-        point->upper[block.offset + j] = variables.upper()[i] - x[i];
-        continue;
-      }
-      const Vector along = variables.PlusJacobian(block).col(j).cwiseAbs();
-      const double square = along.squaredNorm();
-      point->sizes[block.offset + j] =
-          square > 0.0
-              ? along.dot(
-                    x.segment(block.ambient_offset, block.size).cwiseAbs()) /
-                    square
-              : 0.0;
+      point->lower[block.offset + j] = variables.lower()[i] - x[i];
+      point->upper[block.offset + j] = variables.upper()[i] - x[i];
     }
   }
 }

@@ -84,6 +84,8 @@ SubproblemResult SolveDualForm(const SubproblemSolver& primal, const Vector& x,
                                Monitor* monitor) {
   const Program& program = primal.program();
   Program::Statement statement;
+  statement.residuals.num_threads =
+      monitor->options().ceres_options.num_threads;
   statement.objectives = program.objectives();
   statement.num_levels = program.num_levels();
   Limits dual_limits;

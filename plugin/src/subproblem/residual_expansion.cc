@@ -118,6 +118,25 @@ std::optional<ResidualExpansion> Extrapolate(const ResidualExpansion& known,
   return expansion;
 }
 
+ElementHessians ResidualHessians(Host* host, const Vector& lengths,
+                                 bool is_central) {
+  const Residuals& residuals = host->residuals();
+  Residuals::Evaluation evaluation;
+  std::vector<ElementFunction> functions;
+  for (const Residuals::Block& block : residuals.blocks()) {
+    if (block.num_variables == 0 || !residuals.Evaluate(block, &evaluation))
+      continue;
+    const Vector weights = evaluation.rho[1] * evaluation.residuals;
+    functions.push_back(
+        {residuals.support(block), [&, weights](Vector* gradient) {
+           if (!residuals.Evaluate(block, &evaluation)) return false;
+           *gradient = evaluation.jacobian.transpose().lazyProduct(weights);
+           return true;
+         }});
+  }
+  return DifferenceHessians(host, functions, lengths, is_central);
+}
+
 // The Hessian of rho(|r|^2) / 2 is
 //
 //   rho' J'J + rho' sum r_i hess r_i + 2 rho'' (J'r) (J'r)'.
@@ -129,33 +148,22 @@ ElementHessians ResidualCurvature(Host* host, const Vector& lengths,
     work += std::pow(block.num_columns, 2) * block.function->num_residuals();
   if (work > kMaxCurvatureWork) return {};
 
+  ElementHessians elements = ResidualHessians(host, lengths, is_central);
   Residuals::Evaluation evaluation;
-  std::vector<ElementFunction> functions;
-  ElementHessians of_losses;
   for (const Residuals::Block& block : residuals.blocks()) {
-    if (block.num_variables == 0 || !residuals.Evaluate(block, &evaluation))
+    if (block.loss == nullptr || block.num_variables == 0 ||
+        !residuals.Evaluate(block, &evaluation))
       continue;
-    const Support support = residuals.support(block);
     const double lacking = Residuals::LackingRadialCurvature(evaluation);
-    if (lacking != 0.0) {
-      const RowMatrix pull = host->variables().ToTangent(
-          support,
-          evaluation.residuals.transpose().lazyProduct(evaluation.jacobian));
-      ElementHessian& element = of_losses.emplace_back();
-      host->variables().ListTangents(support, &element.columns);
-      element.values = lacking * pull.transpose().lazyProduct(pull);
-    }
-    const Vector weights = evaluation.rho[1] * evaluation.residuals;
-    functions.push_back(
-        {support, [&, weights](Vector* gradient) {
-           if (!residuals.Evaluate(block, &evaluation)) return false;
-           *gradient = evaluation.jacobian.transpose().lazyProduct(weights);
-           return true;
-         }});
+    if (lacking == 0.0) continue;
+    const Support support = residuals.support(block);
+    const RowMatrix pull = host->variables().ToTangent(
+        support,
+        evaluation.residuals.transpose().lazyProduct(evaluation.jacobian));
+    ElementHessian& element = elements.emplace_back();
+    host->variables().ListTangents(support, &element.columns);
+    element.values = lacking * pull.transpose().lazyProduct(pull);
   }
-  ElementHessians elements =
-      DifferenceHessians(host, functions, lengths, is_central);
-  std::move(of_losses.begin(), of_losses.end(), std::back_inserter(elements));
   return elements;
 }
 

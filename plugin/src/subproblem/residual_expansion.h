@@ -31,6 +31,10 @@ std::optional<ResidualExpansion> ExpandResiduals(const Host& host,
 std::optional<ResidualExpansion> Extrapolate(const ResidualExpansion& known,
                                              const Vector& x, Host* host);
 
+// rho' sum r_i hess r_i of each block, at the host's point.
+ElementHessians ResidualHessians(Host* host, const Vector& lengths,
+                                 bool is_central);
+
 // What F'F of Newton's model lacks of the Hessian at the host's point. Nothing
 // if that would take far longer than the rest of a step.
 ElementHessians ResidualCurvature(Host* host, const Vector& lengths,

@@ -3,16 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/mirror_problem.h"
-#include "subproblem/algebra_choice.h"
 #include "subproblem/augmented_lagrangian.h"
 
 namespace ceres_sip::internal {
 namespace {
 
-// Ceres stops when a step would gain less than its tolerance, and the stop test
-// wants less than half of ours to be left.
-constexpr double kPlainToleranceShare = 0.25;
 // The factor by which a restart makes the first steps more careful.
 constexpr double kCaution = 10;
 
@@ -24,10 +19,14 @@ SubproblemSolver::SubproblemSolver(const Program& program, const Limits& limits,
       limits_(limits),
       monitor_(*monitor),
       uses_ceres_(type == AUGMENTED_LAGRANGIAN),
+      choice_(ChooseAlgebra(program, type)),
       estimates_(program),
       bound_multipliers_(Vector::Zero(program.variables().tangent_size())) {
   context_.optimality_tolerance = monitor->options().optimality_tolerance;
-  context_.algebra = ChooseAlgebra(program, type);
+  if (monitor->wants_digits())
+    context_.function_tolerance =
+        monitor->options().ceres_options.function_tolerance;
+  context_.algebra = choice_.algebra;
   context_.deadline = monitor->deadline();
 }
 
@@ -102,6 +101,8 @@ SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
     ReportStep({program_.Cost(x).value_or(kNaN), 0.0, 0.0, control_.radius});
   }
   if (refusal.empty() && !monitor_.ShouldStop()) {
+    options.max_num_steps =
+        std::min(options.max_num_steps, monitor_.StepsForRound());
     options.on_step = [this](const NlpOptions::Report& report) {
       return ReportStep(report);
     };
@@ -114,21 +115,6 @@ SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
   bound_multipliers_ = std::move(end.multipliers.bounds);
   *cuts = problem.TakeCuts(end.multipliers.rows);
   return {result.status, std::move(end.x), result.distance, std::move(refusal)};
-}
-
-SubproblemResult SubproblemSolver::SolveUnconstrained(const Vector& x) {
-  const Solver::Options& options = monitor_.options();
-  ceres::Solver::Options plain = options.ceres_options;
-  plain.function_tolerance =
-      std::min(plain.function_tolerance,
-               kPlainToleranceShare * options.optimality_tolerance);
-  plain.check_gradients = false;
-  program_.host().MoveTo(x);
-  MirrorProblem::Outcome outcome =
-      MirrorProblem(&program_.host(), &monitor_).Solve(plain);
-  program_.host().ForgetPoint();
-  return {outcome.has_converged ? NlpResult::kSolved : NlpResult::kUnfinished,
-          program_.variables().Get(), 0.0, std::move(outcome.refusal)};
 }
 
 bool SubproblemSolver::ReportStep(const NlpOptions::Report& report) {

@@ -5,6 +5,7 @@
 
 #include "host/monitor.h"
 #include "nlp/sqp.h"
+#include "subproblem/algebra_choice.h"
 #include "subproblem/cut_problem.h"
 
 namespace ceres_sip::internal {
@@ -28,6 +29,7 @@ class SubproblemSolver {
   SubproblemSolverType type() const;
   const Program& program() const { return program_; }
   const Limits& limits() const { return limits_; }
+  const AlgebraChoice& choice() const { return choice_; }
   const Context& context() const { return context_; }
   const Estimates& estimates() const { return estimates_; }
   Estimates* mutable_estimates() { return &estimates_; }
@@ -45,8 +47,6 @@ class SubproblemSolver {
 
   // From x and the cuts' multipliers, which it sets to the solution's.
   SubproblemResult Solve(const Vector& x, Cuts* cuts, NlpOptions options);
-  // By ceres::Solve with the user's options, and no constraint but the bounds.
-  SubproblemResult SolveUnconstrained(const Vector& x);
 
   // After a stop test that the last solve's models were too coarse for.
   void UseBestHessian() {
@@ -73,6 +73,7 @@ class SubproblemSolver {
   const Limits& limits_;
   Monitor& monitor_;
   bool uses_ceres_;
+  AlgebraChoice choice_;
   Context context_;
   Estimates estimates_;
   bool is_calibrated_ = false;

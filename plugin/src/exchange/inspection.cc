@@ -1,0 +1,26 @@
+#include "exchange/inspection.h"
+
+#include "exchange/certifier.h"
+#include "exchange/margins.h"
+
+namespace ceres_sip::internal {
+
+SearchedPoint Inspect(const Program& program, const Solver::Options& options) {
+  const Variables& variables = program.variables();
+  const Vector x = variables.Get();
+  if (!variables.defect().empty() || !variables.IsInside(x)) return {};
+  Solver::Summary unused;
+  Monitor monitor(options, &unused);
+  const Margins margins(program, options);
+  const Estimates estimates(program);
+  LowerLevel lower_level(program, margins.limits(), estimates, &monitor);
+  SearchedPoint point = lower_level.Search(x, {}, true);
+  if (point.is_feasible &&
+      Certifier(program, &monitor).Prove(point.x, estimates, &lower_level))
+    point = lower_level.Search(x, {}, true);
+  point.is_feasible &=
+      point.is_defined() && point.status == SearchStatus::kComplete;
+  return point;
+}
+
+}  // namespace ceres_sip::internal

@@ -1,0 +1,205 @@
+// The Solve that takes Ceres's options and fills Ceres's summary.
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "base/format.h"
+#include "ceres_sip/solver.h"
+#include "exchange/inspection.h"
+#include "exchange/starts.h"
+#include "host/snapshot.h"
+#include "solve_program.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+// A point is of no use until it is known to be feasible. So checking it, or
+// moving it onto the constraints, may pass the time limit by this share of the
+// time spent, and by this at least.
+constexpr double kGraceShare = 0.1;
+constexpr double kMinGraceInSeconds = 0.25;
+// A function tolerance beyond this would accept any point.
+constexpr double kMaxOptimalityTolerance = 0.1;
+
+// Plain Ceres solves the problem first. Only if its point violates a constraint
+// does the exchange method go on from there, with the steps and the time that
+// are left.
+class CeresTermsSolver {
+ public:
+  CeresTermsSolver(const ceres::Solver::Options& options, ProblemImpl* problem,
+                   ceres::Solver::Summary* summary)
+      : options_(options),
+        problem_(*problem),
+        summary_(*summary),
+        deadline_(options.max_solver_time_in_seconds),
+        constraints_(problem->host(), Program::ConstraintsOf(problem), &count_),
+        start_(*problem->host(), constraints_.variables()) {}
+
+  void Solve() {
+    try {
+      const bool is_ceres_cost = SolveWithoutConstraints();
+      if (!summary_.IsSolutionUsable()) return;
+      if (is_ceres_cost && Inspect(constraints_).is_feasible) {
+        KeepForNextSolve({}, &problem_);
+      } else {
+        SolveWithConstraints(is_ceres_cost);
+      }
+    } catch (...) {
+      End(ceres::FAILURE, "An exception ended the solve.");
+      throw;
+    }
+    summary_.minimizer_time_in_seconds +=
+        deadline_.Elapsed() - summary_.total_time_in_seconds;
+    summary_.total_time_in_seconds = deadline_.Elapsed();
+  }
+
+ private:
+  // False if the cost has other parts or there are equalities. Ceres then takes
+  // no step, and only checks and describes the problem.
+  bool SolveWithoutConstraints() {
+    const auto& blocks = problem_.blocks();
+    const bool is_ceres_cost =
+        std::all_of(blocks.begin(), blocks.end(), [](const auto& entry) {
+          return entry.second.role == Block::kInequality;
+        });
+    ceres::Solver::Options options = options_;
+    if (!is_ceres_cost) {
+      options.max_num_iterations = std::min(options.max_num_iterations, 0);
+      options.callbacks.clear();
+      options.minimizer_progress_to_stdout = false;
+    }
+    ceres::Solve(options, problem_.host(), &summary_);
+    if (!is_ceres_cost) summary_.iterations.clear();
+    return is_ceres_cost;
+  }
+
+  void SolveWithConstraints(bool is_ceres_cost) {
+    const Program program(
+        problem_.host(), Program::Of(&problem_, options_.num_threads), &count_);
+    Vector last = program.variables().Get();
+    Solver::Summary own;
+    own.termination_type = USER_SUCCESS;
+    own.message = summary_.message;
+    bool is_cut_short = true;
+    if (summary_.termination_type != ceres::USER_SUCCESS) {
+      start_.Restore();
+      const Outcome outcome = TakeRounds(
+          program, is_ceres_cost ? std::optional(last) : std::nullopt, &own);
+      if (!own.iterations.empty()) last = outcome.last_x;
+      is_cut_short = outcome.ending == Ending::kStepLimit ||
+                     outcome.ending == Ending::kIterationLimit ||
+                     outcome.ending == Ending::kTimeLimit ||
+                     outcome.ending == Ending::kUserSuccess;
+    }
+    if (is_cut_short) RegainFeasibility(program, last, &own);
+
+    if (own.termination_type == USER_FAILURE)
+      return End(ceres::USER_FAILURE, own.message);
+    if (!own.IsSolutionUsable())
+      return End(ceres::FAILURE,
+                 own.message +
+                     (is_cut_short ? " No feasible point was reached." : ""));
+    summary_.final_cost = own.final_cost;
+    if (own.termination_type == CONVERGENCE)
+      own.message =
+          Format("Tolerance reached at a feasible point. Violation %.2e.",
+                 own.max_violation);
+    End(own.termination_type == CONVERGENCE    ? ceres::CONVERGENCE
+        : own.termination_type == USER_SUCCESS ? ceres::USER_SUCCESS
+                                               : ceres::NO_CONVERGENCE,
+        own.message);
+  }
+
+  Outcome TakeRounds(const Program& program, std::optional<Vector> ceres_point,
+                     Solver::Summary* own) {
+    Solver::Options options;
+    options.ceres_options = options_;
+    options.ceres_options.check_gradients = false;
+    options.ceres_options.max_solver_time_in_seconds =
+        std::max(deadline_.Remaining(), 0.0);
+    options.optimality_tolerance =
+        std::clamp(options_.function_tolerance, options.optimality_tolerance,
+                   kMaxOptimalityTolerance);
+    options.max_num_iterations =
+        std::max(options.max_num_iterations, options_.max_num_iterations);
+    if (summary_.iterations.empty())
+      summary_.num_successful_steps = summary_.num_unsuccessful_steps = 0;
+    const bool has_other_cost = !program.IsLeastSquares();
+    Monitor monitor(options, own, &summary_);
+    Findings findings;
+    Outcome outcome = SolveProgram(program, &problem_, std::move(ceres_point),
+                                   &monitor, &findings);
+    if (has_other_cost) summary_.initial_cost = own->initial_cost;
+    return outcome;
+  }
+
+  // The rounds near a solution from outside. Where a limit has stopped them,
+  // their last point is moved onto the constraints, with no regard to the cost,
+  // and is taken if it beats the best feasible one.
+  void RegainFeasibility(const Program& program, const Vector& last,
+                         Solver::Summary* own) {
+    const Vector best = program.variables().Get();
+    if (own->is_feasible && best == last) return;
+    program.variables().Set(last);
+    const Solver::Options options = OptionsWithGrace();
+    Solver::Summary unused;
+    Monitor monitor(options, &unused);
+    Vector x = constraints_.variables().Get();
+    if (constraints_.variables().MoveInside(&x))
+      Minimize(constraints_, {x}, &monitor);
+    const SearchedPoint point = Inspect(program);
+    const double cost = point.cost + program.host().fixed_cost();
+    if (!point.is_feasible || (own->is_feasible && own->final_cost <= cost))
+      return program.variables().Set(best);
+    own->is_feasible = true;
+    own->final_cost = cost;
+  }
+
+  SearchedPoint Inspect(const Program& program) const {
+    return internal::Inspect(program, OptionsWithGrace());
+  }
+
+  Solver::Options OptionsWithGrace() const {
+    Solver::Options options;
+    options.ceres_options.num_threads = options_.num_threads;
+    options.max_solver_time_in_seconds =
+        std::max({deadline_.Remaining(), kGraceShare * deadline_.Elapsed(),
+                  kMinGraceInSeconds});
+    return options;
+  }
+
+  // As in Ceres, a solve that has failed leaves the parameters as they were.
+  void End(ceres::TerminationType type, std::string message) {
+    summary_.termination_type = type;
+    summary_.message = std::move(message);
+    if (summary_.IsSolutionUsable()) return;
+    start_.Restore();
+    summary_.final_cost = summary_.initial_cost;
+  }
+
+  const ceres::Solver::Options& options_;
+  ProblemImpl& problem_;
+  ceres::Solver::Summary& summary_;
+  Deadline deadline_;
+  EvaluationCount count_{0};
+  Program constraints_;
+  Snapshot start_;
+};
+
+}  // namespace
+
+void SolveOnCeresTerms(const ceres::Solver::Options& options, Problem* problem,
+                       ceres::Solver::Summary* summary) {
+  if (problem == nullptr)
+    throw std::invalid_argument("Solve: the problem is null.");
+  if (summary == nullptr)
+    throw std::invalid_argument("Solve: the summary is null.");
+  ProblemImpl& impl = ProblemImpl::Of(*problem);
+  impl.CheckSolvable("Solve");
+  const ProblemImpl::Lock lock(&impl);
+  CeresTermsSolver(options, &impl, summary).Solve();
+}
+
+}  // namespace ceres_sip::internal
