@@ -167,8 +167,13 @@ MirrorProblem::Outcome MirrorProblem::Solve(ceres::Solver::Options options,
   options.max_num_consecutive_invalid_steps = kMaxInvalidSteps + 1;
   options.max_solver_time_in_seconds = std::numeric_limits<double>::max();
   options.residual_blocks_for_subset_preconditioner = preconditioner_subset_;
+  // Ceres takes a third of a step to find the blocks to eliminate. It writes
+  // them into an ordering of one group, which then serves the next solves.
   options.linear_solver_ordering = AdaptEliminationOrdering(
-      options.linear_solver_ordering, problem_, couplings_);
+      ordering_ ? ordering_ : options.linear_solver_ordering, problem_,
+      couplings_);
+  if (!options.linear_solver_ordering)
+    options.linear_solver_ordering = ordering_ = OneGroup(problem_);
   options.inner_iteration_ordering =
       AdaptInnerIterationOrdering(options.inner_iteration_ordering, problem_);
   // It would also check the penalties, which fail at their kinks.

@@ -66,6 +66,7 @@ class MirrorProblem {
   std::deque<GuardedCost> guarded_costs_;
   std::unordered_map<const ceres::LossFunction*, GuardedLoss> guarded_losses_;
   Couplings couplings_;
+  Ordering ordering_;
   std::unordered_set<ceres::ResidualBlockId> preconditioner_subset_;
   ceres::Problem problem_;
 };

@@ -51,6 +51,14 @@ Ordering AdaptEliminationOrdering(const Ordering& ordering,
   return copy;
 }
 
+Ordering OneGroup(const ceres::Problem& problem) {
+  auto ordering = std::make_shared<ceres::ParameterBlockOrdering>();
+  std::vector<double*> blocks;
+  problem.GetParameterBlocks(&blocks);
+  for (double* block : blocks) ordering->AddElementToGroup(block, 0);
+  return ordering;
+}
+
 Ordering AdaptInnerIterationOrdering(const Ordering& ordering,
                                      const ceres::Problem& problem) {
   if (!ordering) return nullptr;

@@ -22,6 +22,9 @@ Ordering AdaptEliminationOrdering(const Ordering& ordering,
                                   const ceres::Problem& problem,
                                   const Couplings& couplings);
 
+// All blocks alike, which leaves the choice to Ceres.
+Ordering OneGroup(const ceres::Problem& problem);
+
 // Null, which lets Ceres choose, if a group is not independent in `problem`.
 // Ceres 2.1 and 2.2 can crash on such an ordering.
 Ordering AdaptInnerIterationOrdering(const Ordering& ordering,

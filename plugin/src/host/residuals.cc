@@ -162,6 +162,23 @@ std::optional<double> Residuals::Cost(bool of_fixed_blocks) const {
   return std::isfinite(sum) ? std::optional(sum / 2) : std::nullopt;
 }
 
+bool Residuals::HasNonconvexLoss() const {
+  // Squared residuals that pass the knee of a loss of any usual scale.
+  constexpr double kSquares[] = {1e-8, 1e-4, 1.0, 1e4, 1e8};
+  const ceres::LossFunction* last = nullptr;
+  for (const Block& block : blocks_) {
+    if (block.loss == nullptr || block.loss == std::exchange(last, block.loss))
+      continue;
+    for (const double square : kSquares) {
+      double rho[3];
+      block.loss->Evaluate(square, rho);
+      if (rho[1] <= 0.0 || rho[1] + 2 * rho[2] * square < -kRounding * rho[1])
+        return true;
+    }
+  }
+  return false;
+}
+
 double Residuals::LackingRadialCurvature(const Evaluation& evaluation) {
   const double* rho = evaluation.rho;
   const double square = evaluation.residuals.squaredNorm();

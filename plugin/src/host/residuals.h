@@ -56,6 +56,8 @@ class Residuals {
 
   bool has_variables() const { return !variables_.empty(); }
   bool has_losses() const { return has_losses_; }
+  // Whether some loss bends down along a large residual, as Cauchy's does.
+  bool HasNonconvexLoss() const;
 
   // These fail where a cost function does, or yields what is not finite.
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "subproblem/tuning.h"
-
 namespace ceres_sip::internal {
 
 void GapEstimator::Note(const ceres::IterationSummary& step) {
@@ -32,7 +30,9 @@ void GapEstimator::NoteGain(double gain) {
   const double factor = ratio < 1.0 ? ratio / (1.0 - ratio) : kInfinity;
   remainder_ = gain <= noise_
                    ? 0.0
-                   : gain * std::clamp(factor, hosted_tuning::kMinStepsToCome,
+                   : gain * std::clamp(factor,
+                                       std::min(min_steps_to_come_,
+                                                hosted_tuning::kMaxStepsToCome),
                                        hosted_tuning::kMaxStepsToCome);
   last_gain_ = gain;
   last_radius_ = radius_;

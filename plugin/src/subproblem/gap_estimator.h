@@ -3,6 +3,7 @@
 
 #include "base/numerics.h"
 #include "ceres/iteration_callback.h"
+#include "subproblem/tuning.h"
 
 namespace ceres_sip::internal {
 
@@ -20,6 +21,9 @@ class GapEstimator {
   GapEstimator(double noise, double undamped_radius)
       : noise_(noise), undamped_radius_(undamped_radius) {}
 
+  // From now on, at least this many more steps are taken to gain as much as the
+  // last.
+  void ExpectSteps(double count) { min_steps_to_come_ = count; }
   void Note(const ceres::IterationSummary& step);
   // Ceres has found a step that changes nothing at all.
   void NoteStandstill() { NoteGain(0.0); }
@@ -40,6 +44,7 @@ class GapEstimator {
   void NoteGain(double gain);
 
   double noise_;
+  double min_steps_to_come_ = hosted_tuning::kMinStepsToCome;
   double undamped_radius_;
   double failing_radius_ = kInfinity;
   double radius_ = 0.0;       // Of the next step,

@@ -24,6 +24,7 @@ HostedSolver::HostedSolver(const Program& program, const Limits& limits,
       options_(monitor->options()),
       penalties_(program, limits, estimates),
       mirror_(&program.host(), monitor),
+      has_nonconvex_loss_(program.host().residuals().HasNonconvexLoss()),
       radius_(options_.ceres_options.initial_trust_region_radius) {}
 
 HostedSolver::Result HostedSolver::SolveUnconstrained(const Vector& x) {
@@ -153,8 +154,14 @@ ceres::Solver::Options HostedSolver::StepOptions() const {
   return options;
 }
 
+// Under a nonconvex loss, reweighted steps linger at saddles, where an outlier
+// is about to change sides. The longer a solve has crawled, the less a small
+// gain proves.
 bool HostedSolver::GoesOn(const ceres::IterationSummary& step, double x_norm,
                           GapEstimator* estimator) {
+  if (num_slow_steps_ > 0 && has_nonconvex_loss_)
+    estimator->ExpectSteps(hosted_tuning::kMinStepsToCome +
+                           std::pow(num_slow_steps_, 2));
   estimator->Note(step);
   // Ceres measures the gradient by the move x - Plus(x, -gradient), and stops
   // if that is lost in rounding.

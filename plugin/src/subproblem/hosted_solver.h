@@ -51,6 +51,7 @@ class HostedSolver {
   const Solver::Options& options_;
   ActivePenalties penalties_;
   MirrorProblem mirror_;
+  bool has_nonconvex_loss_;
 
   Vector diagonal_;  // Of J'J, once it is needed.
   double residual_noise_ = 0.0;
