@@ -90,7 +90,12 @@ HostedSolver::Result HostedSolver::Solve(const Vector& x, Cuts* cuts) {
       estimator.is_undamped() || (is_test_due && !monitor_.is_on_ceres_terms())
           ? max_radius_
           : outcome.radius;
-  const bool is_crawling = num_slow_steps_ > hosted_tuning::kMaxSlowSteps;
+  const bool is_crawling =
+      num_slow_steps_ > (has_nonconvex_loss_
+                             ? hosted_tuning::kMaxSlowNonconvexSteps
+                             : hosted_tuning::kMaxSlowSteps);
+  if (is_crawling && has_nonconvex_loss_ && !monitor_.is_on_ceres_terms())
+    result.gap = kInfinity;
   result.status = update.is_conflict ? Result::kConflict
                   : is_crawling      ? Result::kCrawling
                                      : Result::kProgress;

@@ -41,8 +41,10 @@ inline constexpr double kMaxStepsToCome = 1e4;
 // What a solve gains counts this many times if it needed damping.
 inline constexpr double kDampedGainFactor = 4;
 // The solver gives up after this many steps that each gain less than the
-// tolerance.
+// tolerance. Under a nonconvex loss so long a crawl has passed many saddles, and
+// the place where it slows down may be another.
 inline constexpr int kMaxSlowSteps = 150;
+inline constexpr int kMaxSlowNonconvexSteps = 75;
 // Ceres's steps may leave this share of the allowed gap. The rest is for the
 // cuts.
 inline constexpr double kStepShare = 0.8;
