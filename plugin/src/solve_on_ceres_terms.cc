@@ -25,7 +25,8 @@ constexpr double kMaxOptimalityTolerance = 0.1;
 
 // Plain Ceres solves the problem first. Only if its point violates a constraint
 // does the exchange method go on from there, with the steps and the time that
-// are left.
+// are left. A solve in which constraints were active is continued instead,
+// unless they turn out not to bind any more.
 class CeresTermsSolver {
  public:
   CeresTermsSolver(const ceres::Solver::Options& options, ProblemImpl* problem,
@@ -39,12 +40,16 @@ class CeresTermsSolver {
 
   void Solve() {
     try {
-      const bool is_ceres_cost = SolveWithoutConstraints();
-      if (!summary_.IsSolutionUsable()) return;
-      if (is_ceres_cost && Inspect(constraints_).is_feasible) {
-        KeepForNextSolve({}, &problem_);
+      if (!IsCeresCost() || HasActivePoints()) {
+        if (!Describe()) return;
+        SolveWithConstraints(false);
+        if (IsCeresCost() && summary_.termination_type == ceres::CONVERGENCE &&
+            !HasActivePoints()) {
+          start_.Restore();
+          SolveFromCeresPoint();
+        }
       } else {
-        SolveWithConstraints(is_ceres_cost);
+        SolveFromCeresPoint();
       }
     } catch (...) {
       End(ceres::FAILURE, "An exception ended the solve.");
@@ -56,26 +61,47 @@ class CeresTermsSolver {
   }
 
  private:
-  // False if the cost has other parts or there are equalities. Ceres then takes
-  // no step, and only checks and describes the problem.
-  bool SolveWithoutConstraints() {
+  // False if the cost has other parts or there are equalities.
+  bool IsCeresCost() const {
     const auto& blocks = problem_.blocks();
-    const bool is_ceres_cost =
-        std::all_of(blocks.begin(), blocks.end(), [](const auto& entry) {
-          return entry.second.role == Block::kInequality;
-        });
-    ceres::Solver::Options options = options_;
-    if (!is_ceres_cost) {
-      options.max_num_iterations = std::min(options.max_num_iterations, 0);
-      options.callbacks.clear();
-      options.minimizer_progress_to_stdout = false;
-    }
-    ceres::Solve(options, problem_.host(), &summary_);
-    if (!is_ceres_cost) summary_.iterations.clear();
-    return is_ceres_cost;
+    return std::all_of(blocks.begin(), blocks.end(), [](const auto& entry) {
+      return entry.second.role == Block::kInequality;
+    });
   }
 
-  void SolveWithConstraints(bool is_ceres_cost) {
+  bool HasActivePoints() const {
+    const auto& blocks = problem_.blocks();
+    return std::any_of(blocks.begin(), blocks.end(), [](const auto& entry) {
+      return !entry.second.last_active_points.empty();
+    });
+  }
+
+  // Ceres checks and describes the problem, and takes no step.
+  bool Describe() {
+    ceres::Solver::Options options = options_;
+    options.max_num_iterations = std::min(options.max_num_iterations, 0);
+    options.callbacks.clear();
+    options.minimizer_progress_to_stdout = false;
+    ceres::Solve(options, problem_.host(), &summary_);
+    summary_.iterations.clear();
+    return summary_.IsSolutionUsable();
+  }
+
+  void SolveFromCeresPoint() {
+    ceres::Solver::Options options = options_;
+    options.max_solver_time_in_seconds =
+        std::min(options.max_solver_time_in_seconds,
+                 std::max(deadline_.Remaining(), 0.0));
+    ceres::Solve(options, problem_.host(), &summary_);
+    if (!summary_.IsSolutionUsable()) return;
+    if (Inspect(constraints_).is_feasible) {
+      KeepForNextSolve({}, &problem_);
+    } else {
+      SolveWithConstraints(true);
+    }
+  }
+
+  void SolveWithConstraints(bool has_ceres_point) {
     const Program program(
         problem_.host(), Program::Of(&problem_, options_.num_threads), &count_);
     Vector last = program.variables().Get();
@@ -86,7 +112,7 @@ class CeresTermsSolver {
     if (summary_.termination_type != ceres::USER_SUCCESS) {
       start_.Restore();
       const Outcome outcome = TakeRounds(
-          program, is_ceres_cost ? std::optional(last) : std::nullopt, &own);
+          program, has_ceres_point ? std::optional(last) : std::nullopt, &own);
       if (!own.iterations.empty()) last = outcome.last_x;
       is_cut_short = outcome.ending == Ending::kStepLimit ||
                      outcome.ending == Ending::kIterationLimit ||
@@ -94,6 +120,10 @@ class CeresTermsSolver {
                      outcome.ending == Ending::kUserSuccess;
     }
     if (is_cut_short) RegainFeasibility(program, last, &own);
+    if (is_cut_short && !own.is_feasible) {
+      start_.Restore();
+      TakeIfBetter(program, program.variables().Get(), &own);
+    }
 
     if (own.termination_type == USER_FAILURE)
       return End(ceres::USER_FAILURE, own.message);
@@ -149,6 +179,12 @@ class CeresTermsSolver {
     Vector x = constraints_.variables().Get();
     if (constraints_.variables().MoveInside(&x))
       Minimize(constraints_, {x}, &monitor);
+    TakeIfBetter(program, best, own);
+  }
+
+  // Keeps the host's point if it is feasible and beats `best`.
+  void TakeIfBetter(const Program& program, const Vector& best,
+                    Solver::Summary* own) {
     const SearchedPoint point = Inspect(program);
     const double cost = point.cost + program.host().fixed_cost();
     if (!point.is_feasible || (own->is_feasible && own->final_cost <= cost))

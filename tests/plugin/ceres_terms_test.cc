@@ -53,6 +53,45 @@ BOOST_AUTO_TEST_CASE(ASlackConstraintLeavesCeresResult) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(ShortSolvesAddUpAndAReleasedConstraintLeavesCeresResult) {
+  Valley whole(1.0);
+  whole.SolveTo(CONVERGENCE);
+  Valley valley(0.0);
+  Values radius = {1.0};
+  valley.host.AddParameterBlock(radius.data(), 1);
+  valley.host.SetParameterBlockConstant(radius.data());
+  valley.AddConstraint(FORMULA(x[0] * cos(t[0]) + x[1] * sin(t[0]) - x[2]),
+                       -4.0, 4.0, {&valley.x, &radius});
+  valley.SolveAsCeres();
+  valley.x = {0.5, 0.0};
+  valley.options.ceres_options.max_num_iterations = 2;
+  for (int call = 0; call < 10; ++call) valley.SolveAsCeres();
+  BOOST_TEST(CeresCost(&valley.host) == CeresCost(&whole.host),
+             tt::tolerance(1e-5));
+
+  Valley plain(0.0);
+  std::copy_n(valley.x.begin(), 2, plain.x.begin());
+  ceres::Solve(plain.options.ceres_options, &plain.host, &plain.theirs);
+  radius[0] = 5.0;
+  valley.options = {};
+  valley.SolveAsCeres();
+  BOOST_TEST(valley.x == plain.x);
+}
+
+BOOST_AUTO_TEST_CASE(ACallbackThatStopsWhereGIsUndefinedGetsTheFeasibleStart) {
+  Valley valley(0.0);
+  valley.AddConstraint(FORMULA(sqrt(-1.1 - x[0]) - 1.0 - t[0]), 0.0, 1.0,
+                       {&valley.x});
+  Callback callback([](const ceres::IterationSummary& step) {
+    return step.iteration < 20 ? ceres::SOLVER_CONTINUE
+                               : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
+  });
+  valley.options.ceres_options.callbacks = {&callback};
+  valley.SolveAsCeres();
+  BOOST_TEST(valley.theirs.termination_type == ceres::USER_SUCCESS);
+  BOOST_TEST(valley.x[0] == -1.2);
+}
+
 BOOST_AUTO_TEST_CASE(ABindingConstraintGivesTheSameOptimumAndOneRunOfSteps) {
   Valley ours(1.0);
   ours.SolveTo(CONVERGENCE);

@@ -111,7 +111,8 @@ void UpperLevel::Restart() {
 SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
                                    double radius, bool is_exact) {
   const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
-  if (std::optional<SubproblemResult> solution = SolveInCeres(x))
+  if (std::optional<SubproblemResult> solution =
+          SolveInCeres(x, !point.is_within_limits))
     return *solution;
   const bool is_first = std::exchange(is_first_solve_, false);
   if (!Calibrate(point))
@@ -142,8 +143,15 @@ SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
 
 // Nothing if the round is SQP's. A conflict that returns after a restoration is
 // one of the penalties, and not of the constraints.
-std::optional<SubproblemResult> UpperLevel::SolveInCeres(const Vector& x) {
+std::optional<SubproblemResult> UpperLevel::SolveInCeres(const Vector& x,
+                                                         bool has_violations) {
   if (!hosted_solver_) return std::nullopt;
+  // If Ceres would factor the whole normal matrix too, SQP finds the active set
+  // with fewer such factors.
+  const ceres::Solver::Options& user = monitor_.options().ceres_options;
+  if (has_violations && is_automatic_ && !user.dynamic_sparsity &&
+      user.linear_solver_type == ceres::SPARSE_NORMAL_CHOLESKY && StopHosting())
+    return std::nullopt;
   hosted_result_ = hosted_solver_->Solve(x, &cuts_);
   const bool is_conflict =
       hosted_result_.status == HostedSolver::Result::kConflict;
@@ -153,8 +161,10 @@ std::optional<SubproblemResult> UpperLevel::SolveInCeres(const Vector& x) {
   has_met_conflict_ |= is_conflict;
   if (is_conflict) ClearMultipliers(&cuts_);
   if (has_failed && hosted_result_.refusal.empty() && !monitor_.ShouldStop() &&
-      StopHosting())
+      StopHosting()) {
+    ClearMultipliers(&cuts_);
     return std::nullopt;
+  }
   program_.host().MoveTo(hosted_result_.x);
   CutEvaluator evaluator(program_, solver_.estimates());
   active_ = ActiveCuts(cuts_, &evaluator);

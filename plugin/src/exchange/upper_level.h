@@ -56,7 +56,8 @@ class UpperLevel {
   SubproblemSolver* mutable_solver() { return &solver_; }
 
  private:
-  std::optional<SubproblemResult> SolveInCeres(const Vector& x);
+  std::optional<SubproblemResult> SolveInCeres(const Vector& x,
+                                               bool has_violations);
   SubproblemResult SolveWithCuts(const Vector& x, const NlpOptions& options);
 
   const Program& program_;

@@ -11,6 +11,8 @@ constexpr double kLeastEigenvalue = 1e-13;
 constexpr double kFactorDamping = 1e-15;
 // At the least eigenvalue, each refinement gains two digits.
 constexpr int kNumSolves = 3;
+// None is needed at this relative residual.
+constexpr double kSmallResidual = 1e-10;
 // Each multiplies a free direction by at least 100 against all others.
 constexpr int kNumInverseIterations = 3;
 
@@ -50,6 +52,7 @@ bool SparsePropagator::Factor() {
 // The residual of each refinement comes from F itself, and not from F'F.
 Vector SparsePropagator::Solve(const Vector& force) const {
   const Vector& scales = fit_.scales;
+  const double size = scales.cwiseProduct(force).norm();
   Vector p = Vector::Zero(force.size());
   Vector multipliers = Vector::Zero(rows_.num_rows());
   for (int i = 0; i < kNumSolves; ++i) {
@@ -57,6 +60,9 @@ Vector SparsePropagator::Solve(const Vector& force) const {
         scales.cwiseProduct(force - hessian_.Multiply(scales.cwiseProduct(p)));
     rows_.AddTransposed(-multipliers, &dp);
     Vector change = -rows_.Multiply(p);
+    if (dp.norm() <= kSmallResidual * size &&
+        change.norm() <= kSmallResidual * p.norm())
+      break;
     kkt_.Solve(&dp, &change);
     p += dp;
     multipliers += change;

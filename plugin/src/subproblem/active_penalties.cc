@@ -35,6 +35,14 @@ bool ActivePenalties::Choose(const Cuts& cuts) {
   return true;
 }
 
+double ActivePenalties::LargestError(const Cuts& cuts) const {
+  double error = 0.0;
+  for (const Row& row : rows_)
+    error =
+        std::max(error, std::abs(row.value) / Tolerance(*cuts[row.cut].term));
+  return error;
+}
+
 bool ActivePenalties::Apply(const Cuts& cuts, double cost,
                             const Vector& diagonal, MirrorProblem* mirror,
                             Vector* gradient) {

@@ -26,6 +26,8 @@ class ActivePenalties {
 
   // Chooses the active cuts at the host's point. False if one is undefined.
   bool Choose(const Cuts& cuts);
+  // Of the rows as they were chosen, in tolerances.
+  double LargestError(const Cuts& cuts) const;
   bool empty() const { return rows_.empty(); }
   // Puts them into the mirror, for a cost of this size and with this diagonal
   // of J'J. Adds their part of the gradient, if that is asked for.

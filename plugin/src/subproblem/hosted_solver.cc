@@ -49,6 +49,7 @@ HostedSolver::Result HostedSolver::Solve(const Vector& x, Cuts* cuts) {
       !Prepare(x, *first, *cuts))
     return result;
 
+  const bool is_stuck = !KeepsProgress(*cuts);
   GapEstimator estimator(Noise(*first),
                          hosted_tuning::kNearlyUndamped * max_radius_);
   const double x_norm = x.norm();
@@ -97,6 +98,7 @@ HostedSolver::Result HostedSolver::Solve(const Vector& x, Cuts* cuts) {
   if (is_crawling && has_nonconvex_loss_ && !monitor_.is_on_ceres_terms())
     result.gap = kInfinity;
   result.status = update.is_conflict ? Result::kConflict
+                  : is_stuck         ? Result::kFailed
                   : is_crawling      ? Result::kCrawling
                                      : Result::kProgress;
   return result;
@@ -135,6 +137,19 @@ bool HostedSolver::Prepare(const Vector& x, double cost, const Cuts& cuts) {
   } else {
     mirror_.pins().PinAll();
   }
+  return true;
+}
+
+bool HostedSolver::KeepsProgress(const Cuts& cuts) {
+  const double error = penalties_.LargestError(cuts);
+  largest_error_ = std::max(largest_error_, error);
+  const bool is_settled =
+      error <=
+      std::max(hosted_tuning::kSettledErrorShare * largest_error_, 1.0);
+  if (!is_settled && error > record_error_ / 2)
+    return ++num_setbacks_ < hosted_tuning::kMaxSetbacks;
+  record_error_ = std::min(record_error_, is_settled ? kInfinity : error);
+  num_setbacks_ = 0;
   return true;
 }
 

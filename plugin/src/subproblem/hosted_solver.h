@@ -40,6 +40,7 @@ class HostedSolver {
 
  private:
   bool Prepare(const Vector& x, double cost, const Cuts& cuts);
+  bool KeepsProgress(const Cuts& cuts);
   ceres::Solver::Options StepOptions() const;
   bool GoesOn(const ceres::IterationSummary& step, double x_norm,
               GapEstimator* estimator);
@@ -62,6 +63,9 @@ class HostedSolver {
   bool is_blind_ = false;
   int num_rounds_ = 0;
   int num_slow_steps_ = 0;
+  double largest_error_ = 0.0;       // Of the rows at the start of a round,
+  double record_error_ = kInfinity;  // and the least that was not settled.
+  int num_setbacks_ = 0;
 };
 
 }  // namespace ceres_sip::internal

@@ -41,8 +41,8 @@ inline constexpr double kMaxStepsToCome = 1e4;
 // What a solve gains counts this many times if it needed damping.
 inline constexpr double kDampedGainFactor = 4;
 // The solver gives up after this many steps that each gain less than the
-// tolerance. Under a nonconvex loss so long a crawl has passed many saddles, and
-// the place where it slows down may be another.
+// tolerance. Under a nonconvex loss so long a crawl has passed many saddles,
+// and the place where it slows down may be another.
 inline constexpr int kMaxSlowSteps = 150;
 inline constexpr int kMaxSlowNonconvexSteps = 75;
 // Ceres's steps may leave this share of the allowed gap. The rest is for the
@@ -72,6 +72,11 @@ inline constexpr double kForcing = 1e-4;
 inline constexpr int kMaxUnsettledSteps = 10;
 // The active set is found in a few rounds, unless it cycles.
 inline constexpr int kMaxRounds = 40;
+// Nothing holds a round back, so on nonconvex rows the method can diverge. SQP
+// takes over after this many rounds on end that do not halve the rows' error,
+// while that is above this share of its largest.
+inline constexpr int kMaxSetbacks = 3;
+inline constexpr double kSettledErrorShare = 1e-3;
 
 }  // namespace ceres_sip::internal::hosted_tuning
 
