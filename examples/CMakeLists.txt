@@ -18,8 +18,10 @@ foreach(source IN LISTS sources)
   target_link_libraries(${name} PRIVATE ceres_sip example_support)
   list(APPEND examples ${name})
 endforeach()
-target_compile_definitions(calibration PRIVATE
-  CERES_SIP_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
+foreach(name calibration passivity)
+  target_compile_definitions(${name} PRIVATE
+    CERES_SIP_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
+endforeach()
 
 find_package(CLI11 2.1 QUIET)
 find_package(nlohmann_json 3.9 QUIET)

@@ -1,10 +1,14 @@
 // Calibrates a camera whose lens model must not fold inside the image.
 //
-//   calibration [CORNERS.csv] [--views N] [--size WIDTH HEIGHT] [--radius R]
+//   calibration [CORNERS.csv] [--views N] [--size WIDTH HEIGHT]
+//               [--radius R | --corner]
 //
 // The lens moves a ray at radius r to r (1 + k1 r^2 + k2 r^4 + k3 r^6). Where
 // no corner was seen, plain least squares is free to turn that map back on
-// itself, and the image can then no longer be undistorted.
+// itself, and the image can then no longer be undistorted. The slope is held
+// up to r = R, or up to the ray that the fitted lens sends to the image's
+// corner. For a file of your own the default is the corner, or 1.1 if that is
+// farther.
 
 #include <algorithm>
 #include <cmath>
@@ -24,6 +28,7 @@ namespace {
 using chessboard::Camera;
 
 constexpr double kLeastSlope = 0.1;
+constexpr double kTolerance = 1e-8;
 
 template <typename T>
 T Distortion(const T* k, const T& r2) {
@@ -61,11 +66,41 @@ struct NoFold {
   }
 };
 
+// A set that depends on the answer becomes a fixed one: its end R is one more
+// unknown, and the index is r / R.
+struct NoFoldUpTo {
+  template <typename T>
+  bool operator()(const T* share, const T* k, const T* radius, T* g) const {
+    const T r = share[0] * radius[0];
+    return NoFold()(&r, k, g);
+  }
+};
+
+// The ray at R lands beyond each corner. A size of 0 stands for an image that
+// is centred on the principal point.
+struct ReachesCorners {
+  template <typename T>
+  bool operator()(const T* intrinsics, const T* k, const T* radius,
+                  T* c) const {
+    const T reach = radius[0] * Distortion(k, radius[0] * radius[0]);
+    for (const double u : {0.0, size.x()}) {
+      for (const double v : {0.0, size.y()}) {
+        *c++ = ceres::hypot((u - intrinsics[2]) / intrinsics[0],
+                            (v - intrinsics[3]) / intrinsics[1]) -
+               reach;
+      }
+    }
+    return true;
+  }
+  Eigen::Vector2d size;
+};
+
 struct Settings {
   std::string path = CERES_SIP_DATA_DIR "/chessboard_left.csv";
   double num_views = 3;  // So few that they leave the image's corners unseen.
   Eigen::Vector2d size{640, 480};
-  double radius = 1.1;  // Rays up to 48 degrees off the axis.
+  double radius = 1.1;        // Rays up to 48 degrees off the axis.
+  bool finds_radius = false;  // Then the one above is its least.
 };
 
 Settings ParseArguments(const std::vector<std::string>& arguments) {
@@ -77,7 +112,7 @@ Settings ParseArguments(const std::vector<std::string>& arguments) {
   }
   const std::runtime_error usage(
       "usage: calibration [CORNERS.csv] [--views N] [--size WIDTH HEIGHT] "
-      "[--radius R], with positive numbers");
+      "[--radius R | --corner], with positive numbers");
   const auto number = [&] {
     if (next == arguments.size()) throw std::runtime_error(usage);
     char* end = nullptr;
@@ -85,14 +120,19 @@ Settings ParseArguments(const std::vector<std::string>& arguments) {
     if (*end != '\0' || !(value > 0.0)) throw std::runtime_error(usage);
     return value;
   };
+  settings.finds_radius = next > 0;
   while (next < arguments.size()) {
     const std::string& option = arguments[next++];
     if (option == "--views") {
       settings.num_views = number();
     } else if (option == "--size") {
       settings.size = {number(), number()};
+    } else if (option == "--corner") {
+      settings.radius = 0.0;
+      settings.finds_radius = true;
     } else if (option == "--radius") {
       settings.radius = number();
+      settings.finds_radius = false;
     } else {
       throw std::runtime_error(usage);
     }
@@ -106,6 +146,23 @@ double CornerRadius(const Camera& camera, const Eigen::Vector2d& size) {
   return center.cwiseMax(size - center)
       .cwiseQuotient(camera.intrinsics.head<2>())
       .norm();
+}
+
+void HoldToCorner(Camera* camera, Settings* settings, ceres::Problem* problem,
+                  ceres_sip::Problem* sip) {
+  problem->AddParameterBlock(&settings->radius, 1);
+  problem->SetParameterLowerBound(&settings->radius, 0, settings->radius);
+  settings->radius =
+      std::max(settings->radius, CornerRadius(*camera, settings->size));
+  sip->AddConstraintBlock(
+      new ceres_sip::AutoDiffConstraintFunction<NoFoldUpTo, 1, 1, 3, 1>(
+          new NoFoldUpTo),
+      ceres_sip::IndexSet::Interval(0.0, 1.0), camera->k.data(),
+      &settings->radius);
+  sip->AddInequalityBlock(
+      new ceres::AutoDiffCostFunction<ReachesCorners, 4, 4, 3, 1>(
+          new ReachesCorners{settings->size}),
+      camera->intrinsics.data(), camera->k.data(), &settings->radius);
 }
 
 // Prints a fit, and draws its radial map and that map's slope.
@@ -135,12 +192,12 @@ void Show(const char* name, const Camera& camera, double cost,
   }
   std::printf("  the lens does not fold up to r = %g, which %s\n\n",
               settings.radius,
-              map(settings.radius) >= corner
+              map(settings.radius) >= corner - kTolerance
                   ? "covers the image"
                   : "is short of the image's corner; raise --radius");
 }
 
-bool Calibrate(const Settings& settings) {
+bool Calibrate(Settings settings) {
   std::vector<chessboard::View> views = chessboard::ReadViews(settings.path);
   views.resize(std::min<double>(views.size(), settings.num_views));
   Camera camera = chessboard::GuessCamera(views);
@@ -170,12 +227,16 @@ bool Calibrate(const Settings& settings) {
 
   // This is all that the plugin needs.
   ceres_sip::Problem sip(&problem);
-  sip.AddConstraintBlock(
-      new ceres_sip::AutoDiffConstraintFunction<NoFold, 1, 1, 3>(new NoFold),
-      ceres_sip::IndexSet::Interval(0.0, settings.radius), camera.k.data());
+  if (settings.finds_radius) {
+    HoldToCorner(&camera, &settings, &problem, &sip);
+  } else {
+    sip.AddConstraintBlock(
+        new ceres_sip::AutoDiffConstraintFunction<NoFold, 1, 1, 3>(new NoFold),
+        ceres_sip::IndexSet::Interval(0.0, settings.radius), camera.k.data());
+  }
   ceres_sip::Solver::Options options;
   options.ceres_options = ceres_options;
-  options.feasibility_tolerance = options.optimality_tolerance = 1e-8;
+  options.feasibility_tolerance = options.optimality_tolerance = kTolerance;
   ceres_sip::Solver::Summary summary;
   ceres_sip::Solve(options, &sip, &summary);
 
@@ -193,9 +254,12 @@ bool Calibrate(const Settings& settings) {
   slopes.Add("least slope allowed", plot::kDashed, plot::kBlack,
              plot::Horizontal(kLeastSlope));
   for (const ceres_sip::ActivePoint& point : summary.active_points) {
-    std::printf("The slope binds at r = %.4f with multiplier %.6f.\n",
-                point.t[0], point.multiplier);
-    slopes.Add("binds", plot::kRings, plot::kBlue, {{point.t[0], kLeastSlope}});
+    if (point.t.size() == 0) continue;
+    const double r =
+        point.t[0] * (settings.finds_radius ? settings.radius : 1.0);
+    std::printf("The slope binds at r = %.4f with multiplier %.6f.\n", r,
+                point.multiplier);
+    slopes.Add("binds", plot::kRings, plot::kBlue, {{r, kLeastSlope}});
   }
   std::printf("%s\n", summary.BriefReport().c_str());
   plot::Save("calibration.svg", {maps, slopes});

@@ -36,13 +36,23 @@ std::shared_ptr<const Domain> BoxDomain(Eigen::VectorXd lower,
           "lower and upper differ in size");
   CheckDimension(lower.size(), caller);
   Require(!lower.hasNaN() && !upper.hasNaN(), caller, "a bound is NaN");
-  Require((upper - lower).allFinite(), caller,
-          "the set is unbounded, as its bounds are not finite");
+  Require(lower.size() == 1 ? lower.allFinite() && upper.allFinite()
+                            : (upper - lower).allFinite(),
+          caller,
+          "the set is unbounded, as its bounds are not finite. For a line with "
+          "no end, use HalfLine or RealLine");
   Require((lower.array() <= upper.array()).all(), caller,
           "the set is empty, as a lower bound is above its upper bound");
   Shape shape;
   shape.lower = std::move(lower);
   shape.upper = std::move(upper);
+  return std::make_shared<const Domain>(std::move(shape));
+}
+
+std::shared_ptr<const Domain> EndlessDomain(double lower) {
+  Shape shape;
+  shape.lower = Eigen::VectorXd::Constant(1, lower);
+  shape.upper = Eigen::VectorXd::Constant(1, internal::kInfinity);
   return std::make_shared<const Domain>(std::move(shape));
 }
 
@@ -54,6 +64,16 @@ IndexSet::IndexSet(std::shared_ptr<const Domain> domain)
 IndexSet IndexSet::Interval(double lower, double upper) {
   return IndexSet(BoxDomain(Eigen::VectorXd::Constant(1, lower),
                             Eigen::VectorXd::Constant(1, upper), "Interval"));
+}
+
+IndexSet IndexSet::HalfLine(double lower) {
+  Require(std::isfinite(lower), "HalfLine",
+          "the lower bound is not finite. For every t, use RealLine");
+  return IndexSet(EndlessDomain(lower));
+}
+
+IndexSet IndexSet::RealLine() {
+  return IndexSet(EndlessDomain(-internal::kInfinity));
 }
 
 IndexSet IndexSet::MakeBox(const Coordinates& lower, const Coordinates& upper) {

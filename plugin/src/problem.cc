@@ -37,6 +37,15 @@ BlockId Problem::AddConstraintBlock(ConstraintFunction* function,
       {{impl.Adopt(function), Domain::Of(index_set), parameter_blocks}});
 }
 
+BlockId Problem::AddMatrixConstraintBlock(ConstraintFunction* function,
+                                          const IndexSet& index_set,
+                                          const Blocks& parameter_blocks) {
+  ProblemImpl& impl = ProblemImpl::Of(*this);
+  return impl.Add(
+      "AddMatrixConstraintBlock", Block::kMatrix,
+      {{impl.Adopt(function), Domain::Of(index_set), parameter_blocks}});
+}
+
 BlockId Problem::AddMinimaxBlock(ConstraintFunction* function,
                                  const IndexSet& index_set,
                                  const Blocks& parameter_blocks) {

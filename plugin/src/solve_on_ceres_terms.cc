@@ -65,7 +65,8 @@ class CeresTermsSolver {
   bool IsCeresCost() const {
     const auto& blocks = problem_.blocks();
     return std::all_of(blocks.begin(), blocks.end(), [](const auto& entry) {
-      return entry.second.role == Block::kInequality;
+      return entry.second.role == Block::kInequality ||
+             entry.second.role == Block::kMatrix;
     });
   }
 

@@ -6,6 +6,7 @@
 #include "exchange/starts.h"
 #include "host/mirror_problem.h"
 #include "report/summarize.h"
+#include "report/warnings.h"
 #include "subproblem/last_solve.h"
 
 namespace ceres_sip::internal {
@@ -39,7 +40,7 @@ void KeepForNextSolve(const Cuts& points, ProblemImpl* problem) {
     const BlockId id = cut.term->block->id;
     problem->blocks().at(id).last_active_points.push_back(
         {id, cut.term->piece, cut.channel.component, ToCoordinates(cut.t),
-         cut.channel.sign * cut.multiplier});
+         cut.channel.sign * cut.multiplier, DirectionOf(cut)});
   }
 }
 
@@ -55,10 +56,12 @@ Outcome SolveProgram(const Program& program, ProblemImpl* problem,
   Outcome outcome;
   try {
     outcome.refusal = PrepareStart(program, monitor->options(), &start.x);
-    if (outcome.refusal.empty())
-      outcome = Minimize(program, std::move(start), monitor);
+    if (outcome.refusal.empty()) outcome = Minimize(program, start, monitor);
     Cuts points =
         Summarize(program, outcome, monitor->options(), summary, findings);
+    if (!monitor->is_on_ceres_terms())
+      summary->warnings = Warnings(program, start.x, outcome,
+                                   monitor->options(), *summary, *findings);
     // The multipliers of a conflict belong to another problem.
     if (summary->termination_type == INFEASIBLE ||
         summary->termination_type == UNBOUNDED)

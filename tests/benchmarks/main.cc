@@ -20,13 +20,11 @@ struct Section {
 
 // The bundle's memory is measured before the trajectories leave their holes in
 // the heap.
-constexpr Section kSections[] = {{"dense", bench::RunDense},
-                                 {"bundle", bench::RunBundle},
-                                 {"trajectory", bench::RunTrajectory},
-                                 {"scaling", bench::RunScaling},
-                                 {"motion", bench::RunMotion},
-                                 {"threads", bench::RunThreads},
-                                 {"proof", bench::RunProof}};
+constexpr Section kSections[] = {
+    {"dense", bench::RunDense},           {"bundle", bench::RunBundle},
+    {"trajectory", bench::RunTrajectory}, {"scaling", bench::RunScaling},
+    {"motion", bench::RunMotion},         {"threads", bench::RunThreads},
+    {"passivity", bench::RunPassivity},   {"proof", bench::RunProof}};
 
 constexpr int kMisuse = 2;  // The exit code; 1 is for a wrong answer.
 

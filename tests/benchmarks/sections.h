@@ -24,6 +24,7 @@ void RunMotion(const Request& request, Report* report);
 void RunScaling(const Request& request, Report* report);
 void RunBundle(const Request& request, Report* report);
 void RunThreads(const Request& request, Report* report);
+void RunPassivity(const Request& request, Report* report);
 void RunProof(const Request& request, Report* report);
 
 }  // namespace ceres_sip::bench

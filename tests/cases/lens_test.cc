@@ -80,6 +80,33 @@ BOOST_AUTO_TEST_CASE(FisheyeRepair) {
   }
 }
 
+// The set ends at the ray that lands on the corner of a 3840 x 2160 image. That
+// radius is the last unknown, and the index is a share of it.
+BOOST_AUTO_TEST_CASE(ASetThatDependsOnTheAnswer) {
+  constexpr double kFocalLength = 1917.36;
+  const std::vector<double> old = {-0.2535, 0.0924, -0.0191, 1.2};
+  GeneralProblem problem{old};
+  for (int i = 1; i <= 24; ++i) {
+    const double r = 0.05 * i;
+    const double before = Horner(old.data(), 3, r * r);
+    problem.residuals.push_back(
+        FORMULA(kFocalLength * r * r * r * (Horner(x, 3, r * r) - before)));
+  }
+  problem.equalities.push_back(
+      FORMULA(x[3] + pow(x[3], 3) * Horner(x, 3, x[3] * x[3]) -
+              std::hypot(1920.0, 1080.0) / kFocalLength));
+  problem.constraints.push_back(
+      {FORMULA(-0.9 - 3.0 * x[0] * pow(t[0] * x[3], 2) -
+               5.0 * x[1] * pow(t[0] * x[3], 4) -
+               7.0 * x[2] * pow(t[0] * x[3], 6)),
+       {0.0},
+       {1.0}});
+  BOOST_TEST(problem.Solve(TightOptions()).termination_type == CONVERGENCE);
+  BOOST_TEST(problem.Violation() <= 1e-8);
+  BOOST_TEST(problem.Cost() == 12.18186787, tt::tolerance(1e-7));
+  BOOST_TEST(problem.x[3] == 1.79287, tt::tolerance(1e-5));
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

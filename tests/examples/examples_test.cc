@@ -48,6 +48,64 @@ BOOST_AUTO_TEST_CASE(calibration_does_not_fold) {
   BOOST_TEST(least_slope == 0.1, tolerance(1e-6));
 }
 
+BOOST_AUTO_TEST_CASE(calibration_holds_the_slope_to_the_corner) {
+  const Printout p = RunExample("calibration --corner", "calibration.svg");
+  const std::vector<double> f =
+      p.NumbersAfter({"With ceres-sip", "fx fy cx cy"});
+  const std::vector<double> k = p.NumbersAfter({"With ceres-sip", "k1 k2 k3"});
+  const double corner = std::hypot(std::max(f.at(2), 640 - f.at(2)) / f.at(0),
+                                   std::max(f.at(3), 480 - f.at(3)) / f.at(1));
+  double least_slope = 1.0;
+  double reach = 0.0;
+  for (int i = 0; reach < corner && least_slope > 0.0; ++i) {
+    const double r = 1e-5 * i;
+    const double s = r * r;
+    reach = r * (1 + s * (k.at(0) + s * (k.at(1) + s * k.at(2))));
+    least_slope =
+        std::min(least_slope,
+                 1 + s * (3 * k.at(0) + s * (5 * k.at(1) + s * 7 * k.at(2))));
+  }
+  BOOST_TEST(least_slope == 0.1, tolerance(2e-3));
+  // It asks for less than a radius of 1.1 does.
+  const double cost = p.NumbersAfter({"With ceres-sip", "cost"}).at(0);
+  BOOST_TEST((cost > 2.4027 && cost < 2.4445));
+}
+
+BOOST_AUTO_TEST_CASE(smile_is_free_of_arbitrage) {
+  const Printout p = RunExample("smile", "smile.svg");
+  BOOST_TEST(p.NumbersAfter({"With ceres-sip", "cost"}).at(0) == 3.496961466e-5,
+             tolerance(1e-7));
+  BOOST_TEST(p.out.find("(certified)") != std::string::npos);
+  const std::vector<double> x =
+      p.NumbersAfter({"With ceres-sip", "a b rho m sigma"});
+  double least = 1.0;
+  for (int i = -10 * kNumSteps; i <= 10 * kNumSteps; ++i) {
+    const double k = std::sinh(2.0 * i / kNumSteps);
+    const double root = std::hypot(k - x.at(3), x.at(4));
+    const double w = x[0] + x[1] * (x[2] * (k - x[3]) + root);
+    const double slope = x[1] * (x[2] + (k - x[3]) / root);
+    least = std::min(least, std::pow(1 - k * slope / (2 * w), 2) -
+                                slope * slope * (1 / w + 0.25) / 4 +
+                                x[1] * x[4] * x[4] / std::pow(root, 3) / 2);
+  }
+  BOOST_TEST((least >= -1e-8 && least <= 1e-5));
+}
+
+BOOST_AUTO_TEST_CASE(passivity_holds_at_the_least_cost) {
+  for (const auto& [file, cost] : {std::pair("ring_slot.txt", 1.3679038e-4),
+                                   std::pair("four_port.txt", 9.7472018e-4)}) {
+    const Printout p =
+        RunExample(std::string("passivity " CERES_SIP_DATA_DIR "/") + file,
+                   "passivity.svg");
+    BOOST_TEST(p.NumbersAfter({"As fitted", "singular value"}).at(0) > 1.001);
+    BOOST_TEST(p.NumbersAfter({"With ceres-sip", "singular value"}).at(0) <=
+               1.0 + 1e-8);
+    BOOST_TEST(p.NumbersAfter({"With ceres-sip", "cost"}).at(0) == cost,
+               tolerance(1e-6));
+  }
+  BOOST_TEST(Run("passivity " CERES_SIP_DATA_DIR "/engel.csv").exit_code == 2);
+}
+
 BOOST_AUTO_TEST_CASE(bundle_adjustment_unfolds_every_lens) {
   const Printout p = RunExample("bundle_adjustment", "bundle_adjustment.svg");
   BOOST_TEST(p.NumbersAfter({"Plain Ceres", "lenses that fold:"}).at(0) > 0);

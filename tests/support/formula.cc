@@ -1,6 +1,8 @@
 #include "support/formula.h"
 
 #include <algorithm>
+#include <cmath>
+#include <deque>
 #include <utility>
 
 namespace ceres_sip::test {
@@ -85,7 +87,43 @@ class FormulaCost final : public ceres::CostFunction {
   FormulaConstraint function_;
 };
 
+class FormulaMatrix final : public ConstraintFunction {
+ public:
+  FormulaMatrix(const std::vector<Formula>& upper, int order,
+                int index_dimension, int size)
+      : ConstraintFunction(order * order, index_dimension, {size}),
+        order_(order) {
+    for (const Formula& entry : upper)
+      entries_.emplace_back(entry, index_dimension, std::vector{size});
+  }
+
+  bool Evaluate(const double* t, double const* const* x, double* values,
+                double* slopes, double** jacobians) const override {
+    for (int k = 0; k < num_values(); ++k) {
+      const auto [i, j] = std::minmax({k / order_, k % order_});
+      double* row = jacobians != nullptr
+                        ? jacobians[0] + k * parameter_block_sizes()[0]
+                        : nullptr;
+      entries_[i * order_ - i * (i + 1) / 2 + j].Evaluate(
+          t, x, values + k,
+          slopes != nullptr ? slopes + k * index_dimension() : nullptr,
+          row != nullptr ? &row : nullptr);
+    }
+    return true;
+  }
+
+ private:
+  int order_;
+  std::deque<FormulaConstraint> entries_;
+};
+
 }  // namespace
+
+ConstraintFunction* SymmetricMatrix(const std::vector<Formula>& upper,
+                                    int index_dimension, int size) {
+  const int order = static_cast<int>(std::sqrt(2 * upper.size()));
+  return new FormulaMatrix(upper, order, index_dimension, size);
+}
 
 ConstraintFunction* Formula::Constraint(int index_dimension,
                                         std::vector<int> sizes) const {

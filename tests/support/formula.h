@@ -37,6 +37,10 @@ class Formula {
   std::function<Jet(const Jet*, const Jet*)> jet_;
 };
 
+// A symmetric matrix of one block, from its upper triangle, row by row.
+ConstraintFunction* SymmetricMatrix(const std::vector<Formula>& upper,
+                                    int index_dimension, int size);
+
 // c[0] + c[1] t + ... + c[count - 1] t^(count - 1)
 template <typename T, typename U>
 T Horner(const T* c, int count, const U& t) {

@@ -13,7 +13,7 @@ namespace internal {
 class Domain;
 }
 
-// The set T on which a constraint must hold: nonempty, bounded and convex. An
+// The set T on which a constraint must hold: nonempty and convex. An
 // immutable value that is cheap to copy. A factory that is given anything else
 // throws std::invalid_argument.
 class CERES_SIP_EXPORT IndexSet {
@@ -23,6 +23,10 @@ class CERES_SIP_EXPORT IndexSet {
 
   // lower <= t <= upper. The bounds may be equal.
   static IndexSet Interval(double lower, double upper);
+  // t >= lower, and every t. Like a wide interval, they are searched at every
+  // magnitude of t, so they need no scale.
+  static IndexSet HalfLine(double lower);
+  static IndexSet RealLine();
   static IndexSet Box(const Eigen::VectorXd& lower,
                       const Eigen::VectorXd& upper) {
     return MakeBox(internal::ToCoordinates(lower),

@@ -56,6 +56,19 @@ class CERES_SIP_EXPORT Problem {
     return AddConstraintBlock(function, index_set, Blocks{x0, xs...});
   }
 
+  // The function's n * n values are a symmetric matrix, none of whose
+  // eigenvalues is above 0 on all of the set. Solve throws
+  // std::invalid_argument if it meets one that is not symmetric.
+  BlockId AddMatrixConstraintBlock(
+      ConstraintFunction* function, const IndexSet& index_set,
+      const std::vector<double*>& parameter_blocks);
+  template <typename... Ts>
+  BlockId AddMatrixConstraintBlock(ConstraintFunction* function,
+                                   const IndexSet& index_set, double* x0,
+                                   Ts*... xs) {
+    return AddMatrixConstraintBlock(function, index_set, Blocks{x0, xs...});
+  }
+
   // Adds the largest absolute value of the function over the set to the cost.
   BlockId AddMinimaxBlock(ConstraintFunction* function,
                           const IndexSet& index_set,

@@ -38,6 +38,10 @@ struct ActivePoint {
   // How fast the cost would fall if the constraint were relaxed here. Negative
   // only for an equality. Those of one minimax block add up to 1.
   double multiplier = 0.0;
+  // For a matrix block, the unit eigenvector v that binds, else empty. Its
+  // matrix multiplier at t is the sum of multiplier * v v' over the points
+  // there.
+  Eigen::VectorXd direction = {};
 };
 
 // The state, at the returned point, of a block that is not an objective.
@@ -45,7 +49,7 @@ struct BlockSummary {
   BlockId block;
   std::string name;
   // The largest value found, and where; the largest absolute value for a
-  // minimax or equality block.
+  // minimax or equality block, and the largest eigenvalue for a matrix block.
   double worst_value = std::numeric_limits<double>::quiet_NaN();
   Eigen::VectorXd worst_t;
   // True if proved_bound is within the tolerance.
@@ -149,6 +153,10 @@ class CERES_SIP_EXPORT Solver {
     double subproblem_time_in_seconds = 0.0;
     double proof_time_in_seconds = 0.0;
     double total_time_in_seconds = 0.0;
+
+    // What a user should know of the result, though it does not change the
+    // verdict. An ordinary solve has none.
+    std::vector<std::string> warnings = {};
   };
 };
 

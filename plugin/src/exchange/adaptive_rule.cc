@@ -39,8 +39,7 @@ Cuts AdaptiveRule::FirstCuts(const SearchedPoint& start, Cuts warm) {
     AddCuts(MakeGrids(program_, GridsOfChanges(start)), &cuts);
     return cuts;
   }
-  if (has_own_grid_ && program_.IsLeastSquares())
-    AddCuts(CutsAtPeaks(program_, start), &cuts);
+  if (has_own_grid_) AddCuts(FirstPeakCuts(program_, start), &cuts);
   return cuts;
 }
 
@@ -60,7 +59,7 @@ GridSizes AdaptiveRule::GridsOfChanges(const SearchedPoint& start) const {
   GridSizes sizes;
   for (const Term& term : program_.constraints()) {
     sizes.push_back(static_cast<int>(
-        term.domain->dimension() == 1 &&
+        term.domain->dimension() == 1 && !term.domain->is_logarithmic() &&
         sizes_[term.number] < exchange_tuning::kMinAxisPoints &&
         std::any_of(term.variables.begin(), term.variables.end(),
                     [&](int block) { return will_move[block]; })));
@@ -104,9 +103,9 @@ bool AdaptiveRule::Recenter(const Vector& x, Cuts* cuts) {
   double miss = 0.0;
   for (Cut& cut : *cuts) {
     const Term& term = *cut.term;
-    if (cut.multiplier == 0.0 || !term.is_searched() ||
-        (!cut.model && IsAtCorner(cut)))
-      continue;
+    if (cut.multiplier == 0.0 || !term.is_searched()) continue;
+    if (term.is_matrix()) return false;
+    if (!cut.model && IsAtCorner(cut)) continue;
     if (!cut.model) return false;
     Cut top = evaluator.Stepped(cut);
     const double move =

@@ -14,7 +14,7 @@ Cuts DiscretizationRule::FirstCuts(const SearchedPoint& /*start*/, Cuts warm) {
   return cuts;
 }
 
-std::optional<Cuts> DiscretizationRule::Exchange(const SearchedPoint& /*point*/,
+std::optional<Cuts> DiscretizationRule::Exchange(const SearchedPoint& point,
                                                  Cuts cuts,
                                                  const Progress& /*progress*/) {
   for (const Term& term : program_.constraints()) {
@@ -30,6 +30,13 @@ std::optional<Cuts> DiscretizationRule::Exchange(const SearchedPoint& /*point*/,
       cuts.end());
   Cuts grids = MakeGrids(program_, sizes_);
   AddCuts(std::move(cuts), &grids);
+  // No grid covers the directions of a matrix.
+  Cuts peaks = CutsAtPeaks(program_, point);
+  peaks.erase(
+      std::remove_if(peaks.begin(), peaks.end(),
+                     [](const Cut& cut) { return !cut.term->is_matrix(); }),
+      peaks.end());
+  AddCuts(std::move(peaks), &grids);
   return grids;
 }
 

@@ -60,7 +60,7 @@ bool DivergenceCheck::SeemsFeasible(const SearchedPoint& point) const {
         evaluator.Bind(term);
         const Peak& worst = point.peaks(term).front();
         const double summands =
-            evaluator.Noise(worst.t, worst.channel.component) / term.rounding();
+            evaluator.Noise(worst.t, worst.channel) / term.rounding();
         return term.has_level() ||
                point.Excess(term) <= solver_.limits()[term.number].tolerance +
                                          kLagShare * summands;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "exchange/pole_check.h"
 #include "exchange/stop_test.h"
 #include "proof/branch_and_bound.h"
 
@@ -24,6 +25,7 @@ enum class Ending {
   kStalled,
   kCrawling,    // The cost still falls, but too slowly to reach the tolerance.
   kUnresolved,  // The search has run out of samples.
+  kPole,        // g, or a minimax error, is unbounded above.
   kSmallLipschitzConstant,
   kGridTooLarge,
   kFactorTooLarge,
@@ -52,6 +54,8 @@ struct Outcome {
   // The user's start or plain Ceres's solution, if the rounds began at the
   // other.
   SearchedPoint other_start = {};
+  std::optional<Pole> pole = std::nullopt;
+  bool start_seems_feasible = false;  // By a regular search.
 };
 
 }  // namespace ceres_sip::internal

@@ -6,6 +6,7 @@
 
 #include "exchange/lipschitz_check.h"
 #include "exchange/tuning.h"
+#include "exchange/vanishing_terms.h"
 
 namespace ceres_sip::internal {
 
@@ -91,6 +92,14 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   // A long step inflates g, next to which a violation is easily overlooked.
   SearchedPoint trial = lower_level_.Search(
       solution.x, active(), solution.status == NlpResult::kAtLimit);
+  if (const std::optional<Vector> x = WithoutVanishingTerms(solver(), trial)) {
+    SearchedPoint other = lower_level_.Search(*x, active(), trial.is_thorough);
+    if (other.is_defined() && other.violation + other.level_rise <
+                                  (trial.violation + trial.level_rise) / 2) {
+      upper_level_.Add(CutsAtPeaks(program_, trial));
+      trial = std::move(other);
+    }
+  }
   const bool is_hosted = upper_level_.hosted() != nullptr;
   if (is_hosted ? trial.is_defined()
                 : step_bound_.Accepts(point_, trial, solution, active()))

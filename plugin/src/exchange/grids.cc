@@ -7,6 +7,7 @@
 
 #include "ceres/cost_function.h"
 #include "exchange/tuning.h"
+#include "problem/term_evaluator.h"
 
 namespace ceres_sip::internal {
 namespace {
@@ -42,6 +43,11 @@ std::vector<double> OwnUnknowns(const Program& program) {
   return unknowns;
 }
 
+// A matrix has a cut for each diagonal entry.
+int NumCutsAtNode(const Term& term) {
+  return std::max(term.order, term.num_values());
+}
+
 int SharedSize(const Program& program, int dimension) {
   const int points =
       exchange_tuning::kSharedPoints / program.num_searched_terms();
@@ -72,17 +78,20 @@ GridSizes FirstGridSizes(const Program& program, int requested,
   const std::vector<double> unknowns = OwnUnknowns(program);
   GridSizes sizes(program.constraints().size(), 1);
   for (const Term& term : program.constraints()) {
-    if (!term.is_searched()) continue;
     const int dimension = term.domain->dimension();
+    if (dimension == 0) continue;
+    if (term.domain->is_logarithmic()) {
+      sizes[term.number] = requested;
+      continue;
+    }
     sizes[term.number] =
         requested > 0
             ? requested
             : std::max(SharedSize(program, dimension),
-                       must_cover
-                           ? BoundingSize(unknowns[term.number] /
-                                              term.function->num_values(),
-                                          dimension)
-                           : 0);
+                       must_cover ? BoundingSize(unknowns[term.number] /
+                                                     NumCutsAtNode(term),
+                                                 dimension)
+                                  : 0);
   }
   if (GridsFit(program, sizes)) return sizes;
   if (requested > 0) {
@@ -99,7 +108,7 @@ bool GridsFit(const Program& program, const GridSizes& sizes) {
   for (const Term& term : program.constraints()) {
     if (!term.is_searched()) continue;
     doubles += std::pow(sizes[term.number], term.domain->dimension()) *
-               term.num_channels() *
+               term.num_channels() * std::max(term.order, 1) *
                (kDoublesPerCut + kDoublesPerVariable * term.size());
   }
   return doubles <= kMaxDoubles;
@@ -108,7 +117,9 @@ bool GridsFit(const Program& program, const GridSizes& sizes) {
 Cuts MakeGrids(const Program& program, const GridSizes& sizes,
                double crowding) {
   Cuts cuts;
+  TermEvaluator evaluator(program);
   for (const Term& term : program.constraints()) {
+    evaluator.Bind(term);
     const Domain& domain = *term.domain;
     const int size = sizes[term.number];
     const auto num_nodes =
@@ -123,7 +134,12 @@ Cuts MakeGrids(const Program& program, const GridSizes& sizes,
       if (term.has_level() && u.size() == 1 && std::abs(u[0]) < 1.0)
         u[0] += crowding * (std::sin(u[0] * kQuarterTurn) - u[0]);
       const Point t = domain.ToIndex(domain.FromCube(u));
-      term.ForEachChannel([&](Channel channel) {
+      if (domain.is_wide() && !evaluator.SuitsCut(t)) continue;
+      for (int i = 0; i < term.order; ++i)
+        cuts.emplace_back(&term, Channel::Along(Vector::Unit(term.order, i)),
+                          t);
+      if (term.is_matrix()) continue;
+      term.ForEachChannel([&](const Channel& channel) {
         // An equality is one row, with a multiplier of either sign.
         if (!term.is_equality || channel.sign > 0)
           cuts.emplace_back(&term, channel, t);

@@ -2,6 +2,7 @@
 
 #include "exchange/certifier.h"
 #include "exchange/margins.h"
+#include "exchange/pole_check.h"
 
 namespace ceres_sip::internal {
 
@@ -15,11 +16,13 @@ SearchedPoint Inspect(const Program& program, const Solver::Options& options) {
   const Estimates estimates(program);
   LowerLevel lower_level(program, margins.limits(), estimates, &monitor);
   SearchedPoint point = lower_level.Search(x, {}, true);
-  if (point.is_feasible &&
-      Certifier(program, &monitor).Prove(point.x, estimates, &lower_level))
+  Certifier certifier(program, &monitor);
+  if (point.is_feasible && certifier.Prove(point.x, estimates, &lower_level))
     point = lower_level.Search(x, {}, true);
-  point.is_feasible &=
-      point.is_defined() && point.status == SearchStatus::kComplete;
+  point.is_feasible &= point.is_defined() &&
+                       point.status == SearchStatus::kComplete &&
+                       !FindPole(program, point, certifier.proofs(),
+                                 options.feasibility_tolerance);
   return point;
 }
 

@@ -20,7 +20,8 @@ constexpr Budget kLineBudgets[] = {{1 << 12, 7, 33}, {1 << 16, 21, 1025}};
 constexpr Budget kGridBudgets[] = {{1 << 14, 36, 512}, {1 << 18, 225, 16384}};
 
 // At most one peak for each variable can bind in a nondegenerate problem. As
-// many again, and these, may be about to.
+// many again, and these, may be about to. A log scale adds places on their
+// flanks.
 constexpr int kSparePeaks = 4;
 
 // When time is up, the point reached is still searched if that takes no more
@@ -54,12 +55,14 @@ void Revisit(const std::vector<Peak>& places, double floor,
   const double noise = term.rounding() * evaluator->magnitude();
   for (Peak peak : places) {
     if (peaks.empty()) return;
+    if (term.domain->is_wide() && evaluator->IsOutOfRange(peak.t)) continue;
     if (!evaluator->Evaluate(peak.t, TermEvaluator::kValues)) {
       result->status = SearchStatus::kUndefined;
       result->trouble_t = peak.t;
       return;
     }
-    peak.value = peak.channel.sign * evaluator->value(peak.channel.component);
+    peak.channel = evaluator->Highest(peak.channel);
+    peak.value = evaluator->value(peak.channel);
     if (peak.value <= floor) continue;
     const auto lower = std::find_if(
         peaks.begin(), peaks.end(),
@@ -166,7 +169,8 @@ SearchRequest LowerLevel::Request(const Term& term, const Vector& x,
   request.max_num_samples = options.max_num_search_samples;
   request.min_num_samples =
       std::min(std::max(known, share), request.max_num_samples / 2);
-  request.max_num_peaks = term.num_channels() + 2 * term.size() + kSparePeaks;
+  request.max_num_peaks = term.num_channels() + 2 * term.size() +
+                          kSparePeaks * (term.domain->is_logarithmic() ? 4 : 1);
   request.seed = num_searches_;
   for (const Peak& peak : memory.remembered) request.starts.push_back(peak.t);
   return request;

@@ -14,6 +14,11 @@ constexpr int kMaxRestorationsAfterStall = 2;
 // A round that leaves more of the gap than this has met rounding.
 constexpr double kDigitRatio = 0.5;
 
+bool IsInterruption(Ending ending) {
+  return ending == Ending::kTimeLimit || ending == Ending::kStepLimit ||
+         ending == Ending::kUserSuccess || ending == Ending::kUserFailure;
+}
+
 }  // namespace
 
 Minimizer::Minimizer(const Program& program, Monitor* monitor)
@@ -34,6 +39,7 @@ Outcome Minimizer::Minimize(Start start) {
   while (!outcome) outcome = React(loop_.Run());
   monitor_.summary().subproblem_solver_used = loop_.upper_level().type();
   Complete(&*outcome);
+  outcome->start_seems_feasible = loop_.start().is_feasible;
   return std::move(*outcome);
 }
 
@@ -198,12 +204,16 @@ void Minimizer::Complete(Outcome* outcome) {
   if (!point.is_thorough && point.status == SearchStatus::kComplete &&
       !monitor_.deadline().HasPassed())
     search_again();
-  if (!certifier_.HasRunAt(point.x) && !monitor_.ShouldStop() &&
-      certifier_.Prove(point.x, outcome->estimates, loop_.lower_level())) {
-    search_again();
-  }
+  const bool has_news =
+      !certifier_.HasRunAt(point.x) && !monitor_.ShouldStop() &&
+      certifier_.Prove(point.x, outcome->estimates, loop_.lower_level());
   if (certifier_.HasRunAt(point.x)) outcome->proofs = certifier_.proofs();
-  program_.host().MoveTo(point.x);
+  if (has_news) search_again();
+  outcome->pole = FindPole(program_, point, outcome->proofs,
+                           monitor_.options().feasibility_tolerance);
+  if (!outcome->pole) return;
+  point.is_feasible = false;
+  if (!IsInterruption(outcome->ending)) outcome->ending = Ending::kPole;
 }
 
 }  // namespace ceres_sip::internal

@@ -31,17 +31,20 @@ class PeakFollower {
               Cuts* old, Cuts* next);
 
  private:
-  // A peak's new cut, and the load of the old ones that are nearest to it.
+  // A peak's new cuts, and the load of the old ones that are nearest to it.
   struct Site {
     Site(const Term& term, const Peak& peak);
-    void Load(const Point& at, double multiplier);
+    void Load(const Cut& cut, const Point& at);
 
-    Cut cut;
+    bool is_refined() const { return cuts.front().is_refined(); }
+
+    Cuts cuts;  // Only a matrix has more than one.
     Point y;
     double width;
     double load = 0.0;           // The sum of their multipliers,
     Point moment;                // and of their moments about y.
     bool is_surrounded = false;  // They lie on opposite sides of y.
+    Matrix matrix_load;          // The sum of multiplier * v v'.
   };
 
   Site* Retire(Cut* cut);

@@ -29,8 +29,8 @@ Cuts PublishedRule::FirstCuts(const SearchedPoint& start, Cuts warm) {
   Cuts cuts = MakeGrids(program_, sizes_);
   AddCuts(std::move(warm), &cuts);
   GiveModels(&cuts);
-  if (options_.num_initial_points == 0 && program_.IsLeastSquares())
-    AddCuts(CutsAtPeaks(program_, start), &cuts);
+  if (options_.num_initial_points == 0)
+    AddCuts(FirstPeakCuts(program_, start), &cuts);
   return cuts;
 }
 
@@ -91,7 +91,10 @@ Cuts PublishedRule::WorstPoints(const SearchedPoint& point) const {
 void PublishedRule::GiveModels(Cuts* cuts) const {
   if (options_.method != REFINED_EXCHANGE) return;
   for (Cut& cut : *cuts) {
-    if (cut.model || !cut.term->is_searched()) continue;
+    // No one curvature suits every magnitude of t.
+    const Domain& domain = *cut.term->domain;
+    if (cut.model || domain.dimension() == 0 || domain.is_logarithmic())
+      continue;
     cut.model = std::make_shared<RefinedModel>(
         *cut.term, cut.t, kPublishedWidth, options_.lipschitz_constant);
     cut.expansion = nullptr;

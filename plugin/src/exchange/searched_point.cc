@@ -27,6 +27,19 @@ Cuts CutsAtPeaks(const Program& program, const SearchedPoint& point,
   return cuts;
 }
 
+Cuts FirstPeakCuts(const Program& program, const SearchedPoint& start) {
+  Cuts cuts;
+  for (const Term& term : program.constraints()) {
+    if (!term.is_searched()) continue;
+    for (const Peak& peak : start.peaks(term)) {
+      if (term.domain->is_logarithmic() ||
+          (program.IsLeastSquares() && start.Excess(term, peak) > 0.0))
+        cuts.emplace_back(&term, peak.channel, peak.t).is_peak = true;
+    }
+  }
+  return cuts;
+}
+
 double WorthOfViolations(const SearchedPoint& point, const Cuts& active) {
   double worth = 0.0;
   for (const Cut& cut : active) {

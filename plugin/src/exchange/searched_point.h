@@ -50,6 +50,10 @@ double RelativeExcess(const Program& program, const SearchedPoint& point);
 Cuts CutsAtPeaks(const Program& program, const SearchedPoint& point,
                  double depth = 0.0);
 
+// The peaks of the start that join the first grids: the violated ones of a
+// least-squares program, and all on a log scale, which has no grid.
+Cuts FirstPeakCuts(const Program& program, const SearchedPoint& start);
+
 // To first order, what the cost would rise by if the peaks were at their
 // limits: the sum of multiplier * violation. Levels are in the cost already.
 double WorthOfViolations(const SearchedPoint& point, const Cuts& active);

@@ -17,6 +17,7 @@ bool IsPromising(const Outcome& outcome, double optimality_tolerance) {
   if (!other.is_defined()) return false;
   if (outcome.ending != Ending::kOptimal) {
     return outcome.ending == Ending::kStalled ||
+           outcome.ending == Ending::kPole ||
            outcome.ending == Ending::kNoFeasiblePoint ||
            outcome.ending == Ending::kDegenerate;
   }
@@ -45,6 +46,7 @@ Outcome Minimize(const Program& program, Start start, Monitor* monitor) {
   Start other{first.other_start.x};
   other.is_second = true;
   Outcome second = Minimizer(program, monitor).Minimize(std::move(other));
+  second.start_seems_feasible = first.start_seems_feasible;
   if (IsBetter(second, first)) return second;
   if (second.ending == Ending::kUserFailure) first.ending = second.ending;
   program.host().MoveTo(first.point.x);

@@ -60,8 +60,7 @@ bool StepBound::Outgrows(const SearchedPoint& point, const SearchedPoint& trial,
     TermEvaluator evaluator(solver_.program());
     evaluator.Bind(term);
     const Peak& worst = trial.peaks(term).front();
-    return trial.Excess(term) >
-           evaluator.Noise(worst.t, worst.channel.component);
+    return trial.Excess(term) > evaluator.Noise(worst.t, worst.channel);
   });
 }
 

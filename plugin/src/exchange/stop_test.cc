@@ -84,7 +84,7 @@ class StopTest {
     });
     cuts_ = std::move(next);
     return std::any_of(cuts_.begin(), cuts_.end(),
-                       [](const Cut& cut) { return cut.model != nullptr; });
+                       [](const Cut& cut) { return cut.is_refined(); });
   }
 
   Verdict JudgeOnce() {

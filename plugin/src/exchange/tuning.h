@@ -32,6 +32,13 @@ inline constexpr double kMinimaxCrowding = 0.75;
 // its term's range, below its limit. The stop test takes the peaks within this
 // share.
 inline constexpr double kMinDepth = 0.1;
+// Eigenvalues that are within the excess of their limit count as one, and so do
+// those within this share of their term's range. The matrix multiplier then
+// gains about three digits a round.
+inline constexpr double kClusterShare = 1e-3;
+// A wide cluster's penalty is weak, and alone it can cycle. So the active cuts
+// of a matrix stay until its excess is below this share of its range.
+inline constexpr double kNearMatrixShare = 1e-4;
 // A plain cut that has had no multiplier for more rounds than this is dropped.
 inline constexpr int kMaxIdleRounds = 2;
 // A peak's model stands in for the plain cuts within this share of its width.

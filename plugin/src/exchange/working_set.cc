@@ -9,7 +9,9 @@ namespace ceres_sip::internal {
 void AppendIfNew(Cut cut, int first, Cuts* cuts) {
   const auto same =
       std::find_if(cuts->begin() + first, cuts->end(), [&](const Cut& old) {
-        return old.channel == cut.channel && old.t == cut.t;
+        return old.channel == cut.channel && old.t == cut.t &&
+               (!cut.channel.direction ||
+                *old.channel.direction == *cut.channel.direction);
       });
   if (same == cuts->end()) return cuts->push_back(std::move(cut));
   same->multiplier += cut.multiplier;
@@ -46,8 +48,10 @@ Cuts ActiveCuts(const Cuts& cuts, CutEvaluator* evaluator) {
 
 bool DropModels(Cuts* cuts) {
   bool had_model = false;
-  for (Cut& cut : *cuts)
-    had_model |= std::exchange(cut.model, nullptr) != nullptr;
+  for (Cut& cut : *cuts) {
+    had_model |= cut.is_refined();
+    cut.MakePlain();
+  }
   return had_model;
 }
 

@@ -19,6 +19,14 @@ constexpr double kOnBoundary = 1e-10;
 // In units of the resolution.
 constexpr double kBoundaryMargin = 32;
 
+// An interval is wide if it reaches this many times farther from 0 than it
+// begins, or than 1 if it holds 0. From the second ratio on, an affine chart
+// keeps too few digits of the near end.
+constexpr double kWideRatio = 1e3;
+constexpr double kLogarithmicRatio = 1e10;
+// The rounding of a place on the log scale, in y.
+constexpr double kLogResolution = 4 * kEpsilon;
+
 Matrix BoxAxes(const Point& half_widths) {
   Matrix axes =
       Matrix::Zero(half_widths.size(), (half_widths.array() > 0.0).count());
@@ -55,6 +63,8 @@ Square Invert(const Square& a) {
 }
 
 Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
+  if (kind_ == Shape::kBox && shape_.lower.size() == 1) MakeLogScale();
+  if (is_logarithmic_) return;
   if (kind_ == Shape::kPolytope) {
     PolytopeFrame frame = FindFrame(shape_.A, shape_.b);
     shape_.lower = std::move(frame.lower);
@@ -84,6 +94,19 @@ Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
   }
 }
 
+void Domain::MakeLogScale() {
+  const double lower = shape_.lower[0];
+  const double upper = shape_.upper[0];
+  const double near = std::abs(std::clamp(0.0, lower, upper));
+  const double ratio = std::max(-lower, upper) / (near > 0.0 ? near : 1.0);
+  if (!(ratio > kWideRatio)) return;
+  log_scale_.emplace(lower, upper);
+  is_logarithmic_ = ratio > kLogarithmicRatio;
+  shape_.center = Vector::Constant(1, log_scale()->origin());
+  axes_ = inverse_axes_ = Matrix::Ones(1, 1);
+  if (is_logarithmic_) resolution_ = kLogResolution;
+}
+
 const std::shared_ptr<const Domain>& Domain::Empty() {
   static const auto empty = std::make_shared<const Domain>(Shape());
   return empty;
@@ -96,6 +119,10 @@ void Domain::Interval::ToIndex(const double* y, int count, double* t) const {
 }
 
 void Domain::MapToIndex(const double* y, int count, double* t) const {
+  if (is_logarithmic_) {
+    for (int i = 0; i < count; ++i) t[i] = log_scale()->ToIndex(y[i]);
+    return;
+  }
   const bool is_box = shape_.kind == Shape::kBox;
   const double shrink = is_box ? 1.0 : 1.0 - kBoundaryMargin * resolution_;
   for (; count > 0; --count, y += axes_.cols(), t += axes_.rows()) {
@@ -113,6 +140,10 @@ void Domain::MapToIndex(const double* y, int count, double* t) const {
 }
 
 void Domain::MapToChart(const Point& t, Point* y) const {
+  if (is_logarithmic_) {
+    (*y)[0] = log_scale()->ToChart(t[0]);
+    return;
+  }
   for (Eigen::Index k = 0; k < y->size(); ++k) {
     double sum = 0.0;
     for (Eigen::Index i = 0; i < t.size(); ++i) {
@@ -129,6 +160,9 @@ Point Domain::Project(const Point& y) const {
 }
 
 Point Domain::FromCube(const Point& u) const {
+  if (is_logarithmic_ && is_bounded())
+    return ToChart((1.0 - u[0]) / 2 * shape_.lower +
+                   (1.0 + u[0]) / 2 * shape_.upper);
   if (kind_ == Shape::kBox || u.isZero(0.0)) return u;
   return u * (u.cwiseAbs().maxCoeff() * Reach(Point::Zero(u.size()), u));
 }

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "ceres_sip/index_set.h"
+#include "geometry/log_scale.h"
 #include "geometry/point.h"
 #include "geometry/shape.h"
 #include "linalg/dense.h"
@@ -16,7 +17,8 @@ namespace ceres_sip::internal {
 // An index set with a chart, t = center + axes * y, in which it is
 // full-dimensional and of size about 1: the cube [-1, 1]^k, the unit ball or a
 // round polytope. Searches work in y, so neither the units of t nor a thin or
-// flat set affects them.
+// flat set affects them. An interval that spans too many magnitudes for such a
+// chart has its log scale for one.
 class Domain {
  public:
   // The shape's lower, upper and center are filled in if they can be derived.
@@ -32,6 +34,17 @@ class Domain {
   const Matrix& axes() const { return axes_; }
   const Matrix& inverse_axes() const { return inverse_axes_; }
   int dimension() const { return static_cast<int>(axes_.cols()); }
+  bool is_bounded() const { return shape_.upper.allFinite(); }
+  // A wide set is an interval whose even samples would miss whole magnitudes.
+  bool is_wide() const { return log_scale_.has_value(); }
+  const LogScale* log_scale() const {
+    return log_scale_ ? &*log_scale_ : nullptr;
+  }
+  bool is_logarithmic() const { return is_logarithmic_; }
+  // d t / d y = axes * stretch
+  double Stretch(const Point& t) const {
+    return is_logarithmic_ ? log_scale()->Slope(t[0]) : 1.0;
+  }
   // The distance in y below which two points round to the same t.
   double resolution() const { return resolution_; }
 
@@ -67,7 +80,8 @@ class Domain {
 
   Point Project(const Point& y) const;
 
-  // Maps [-1, 1]^k onto the set, and its boundary onto the boundary.
+  // Maps [-1, 1]^k onto the set, and its boundary onto the boundary. On a
+  // bounded interval it is even in t.
   Point FromCube(const Point& u) const;
 
   // The largest a for which y + a * direction is in the set.
@@ -108,7 +122,11 @@ class Domain {
   void MapToIndex(const double* y, int count, double* t) const;
   void MapToChart(const Point& t, Point* y) const;
 
+  void MakeLogScale();
+
   std::optional<Interval> interval_;
+  std::optional<LogScale> log_scale_;
+  bool is_logarithmic_ = false;
   Shape shape_;
   Shape::Kind kind_;  // Of the set in y. Any line segment is a box.
   Matrix axes_;

@@ -88,6 +88,13 @@ void SymmetricEigen(const Matrix& a, Vector* values, Matrix* vectors) {
   *vectors = solver.eigenvectors();
 }
 
+double LargestEigenvalue(const Matrix& a) {
+  if (!a.allFinite()) return kNaN;
+  return Eigen::SelfAdjointEigenSolver<Matrix>(a, Eigen::EigenvaluesOnly)
+      .eigenvalues()
+      .maxCoeff();
+}
+
 // By QR with column pivoting. The rows of Q' beyond the rank are the basis.
 Matrix OrthogonalComplement(const Matrix& a) {
   const Eigen::Index n = a.rows();

@@ -22,6 +22,7 @@ Matrix InvertUpper(const Matrix& r, const Deadline* deadline = nullptr);
 
 // a = vectors * diag(values) * vectors', with the values ascending.
 void SymmetricEigen(const Matrix& a, Vector* values, Matrix* vectors);
+double LargestEigenvalue(const Matrix& a);
 
 // An orthonormal basis of the vectors orthogonal to every column of a.
 Matrix OrthogonalComplement(const Matrix& a);

@@ -13,9 +13,11 @@ constexpr double kMinUnitShare = 1e-6;
 constexpr double kMinLengthShare = 1e-4;
 // A change of a row that is not well above its tolerance is no large one.
 constexpr double kMinRowScale = 1e4;
-// A variable that has travelled far is damped as if its unit were this share of
-// the way.
+// A variable that has travelled far is damped and bounded as if its unit were
+// this share of the way.
 constexpr double kTravelShare = 0.1;
+// A variable keeps within this share of the growth of the others.
+constexpr double kLagShare = 1e-3;
 // Bounds tell a unit where nothing else does, unless they are so wide as to
 // mean none.
 constexpr double kMaxWidth = 1e9;
@@ -39,6 +41,23 @@ Vector ResidualDiagonal(const Linearization& point) {
   Vector diagonal = Vector::Zero(point.sizes.size());
   if (point.residual_factor) point.residual_factor->AddColumnSquares(&diagonal);
   return diagonal;
+}
+
+// Where some variables have grown by many magnitudes, one that was left behind
+// may no longer move any row by a step of its old size. Damping would then hide
+// its slope, and pass a point that is not optimal. So it follows them, as far
+// as its rows allow.
+Vector CatchUp(const Linearization& point, const Vector& first_units,
+               const Vector& strides) {
+  const double growth = kLagShare * MaxNorm(strides.cwiseQuotient(first_units));
+  if (growth <= 1.0) return strides;
+  const Vector moves =
+      ShortestMoves(*point.jacobian, point.jacobian->SumsOfTerms(point.sizes),
+                    SizeOf(strides));
+  return strides.cwiseMax(moves.array()
+                              .isFinite()
+                              .select(kLagShare * moves, 0.0)
+                              .cwiseMin(growth * first_units));
 }
 
 }  // namespace
@@ -101,7 +120,8 @@ Scaling::Scaling(const Linearization& point, const Hessian& hessian,
   const Vector travel =
       kTravelShare *
       (point.sizes - context.first_sizes).cwiseAbs().cwiseMin(kMaxUnit);
-  const Vector squares = units.cwiseMax(travel).cwiseAbs2();
+  strides = CatchUp(point, context.units, units.cwiseMax(travel));
+  const Vector squares = strides.cwiseAbs2();
   const double slope = MaxNorm(point.gradient.cwiseProduct(units));
   double cost = std::max(slope, diagonal.dot(squares) / std::max(n, 1));
   if (!(cost > 0.0)) cost = point.cost != 0.0 ? std::abs(point.cost) : 1.0;

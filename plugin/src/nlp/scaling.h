@@ -25,6 +25,9 @@ struct Scaling {
 
   // The first units, or a millionth of |x| where that is more.
   Vector units;
+  // The same, or a share of the way travelled. They measure a whole solve's
+  // move.
+  Vector strides;
   Vector rows;  // A large change of each row.
   // The natural size of each multiplier: a large change of the cost over one of
   // the row. It owes nothing to the Hessian, which the multipliers weigh.

@@ -38,6 +38,7 @@ NlpResult Sqp::Solve(Iterate start) {
     const QuadraticModel model(&problem_, iterate_.x, *linearization_,
                                iterate_.multipliers,
                                iterate_.control.hessian_model(), context_);
+    if (i == 0) strides_ = model.scaling.strides;
     violation = model.Infeasibility(model.point.values) > kLeastTrap
                     ? MaxNorm(problem_.Violations(model.point.values))
                     : kInfinity;
@@ -116,7 +117,7 @@ void Sqp::Relinearize(const QuadraticModel& model, const Trial& trial,
     iterate_.x = model.x;
     iterate_.control.radius = nlp_tuning::kBacktrack * model.Length(trial.p);
     iterate_.control.is_box_idle = false;
-    travelled_ -= trial.p.cwiseQuotient(model.scaling.units);
+    travelled_ -= trial.p.cwiseQuotient(strides_);
     linearization_ = model.point;
     return;
   }
@@ -162,17 +163,22 @@ Proposal Sqp::Propose(const QuadraticModel& model) {
 
 bool Sqp::IsAtEdge(const QuadraticModel& model,
                    const Proposal& proposal) const {
-  const Vector p = proposal.step.p.cwiseQuotient(model.scaling.units);
+  const Vector& p = proposal.step.p;
   return (proposal.kind != Proposal::kFree &&
-          MaxNorm(p) >= kEdgeShare * iterate_.control.radius) ||
-         MaxNorm(travelled_ + p) >= kEdgeShare * options_.max_distance;
+          MaxNorm(p.cwiseQuotient(model.scaling.units)) >=
+              kEdgeShare * iterate_.control.radius) ||
+         MaxNorm(travelled_ + p.cwiseQuotient(strides_)) >=
+             kEdgeShare * options_.max_distance;
 }
 
 // The trust region, within what is left of the solve's distance.
 StepBox Sqp::Box(const QuadraticModel& model, double radius) const {
   const auto units = model.scaling.units.array();
-  return {units * (-options_.max_distance - travelled_.array()).max(-radius),
-          units * (options_.max_distance - travelled_.array()).min(radius)};
+  const auto strides = strides_.array();
+  return {(strides * (-options_.max_distance - travelled_.array()))
+              .max(-radius * units),
+          (strides * (options_.max_distance - travelled_.array()))
+              .min(radius * units)};
 }
 
 // Tries x + a p + a^2 s, for a = 1 and ever less, until the merit falls enough.
@@ -263,7 +269,7 @@ Vector Sqp::SecondOrderCorrection(const QuadraticModel& model,
 
 void Sqp::Accept(const QuadraticModel& model, const Trial& trial) {
   iterate_.x = trial.x;
-  travelled_ += trial.p.cwiseQuotient(model.scaling.units);
+  travelled_ += trial.p.cwiseQuotient(strides_);
   const double cost = trial.evaluation.cost;
   is_stopped_ = options_.on_step &&
                 !options_.on_step({cost, model.point.cost - cost,

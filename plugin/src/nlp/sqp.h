@@ -121,7 +121,8 @@ class Sqp {
       linearization_;  // At the iterate, once it is needed.
   StepProposer proposer_;
   MeritFunction merit_;
-  Vector travelled_;  // In units.
+  Vector strides_;    // At the start.
+  Vector travelled_;  // In those.
   // What `forcing` makes of the first gap and infeasibility.
   std::optional<double> gap_goal_;
   double infeasibility_goal_ = 1.0;

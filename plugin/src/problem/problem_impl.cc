@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <functional>
 #include <iterator>
 #include <sstream>
@@ -64,6 +65,10 @@ class Unindexed final : public ConstraintFunction {
 
 }  // namespace
 
+int MatrixOrder(int num_values) {
+  return static_cast<int>(std::lround(std::sqrt(num_values)));
+}
+
 std::string Block::Label() const {
   if (!name.empty()) return "\"" + name + "\"";
   std::ostringstream label;
@@ -119,6 +124,12 @@ void ProblemImpl::Check(const char* caller, Block::Role role,
   if (role == Block::kObjective && function.num_values() != 1) {
     Refuse(caller, Mismatch("the number of outputs", function.num_values(),
                             "in an objective", 1));
+  }
+  if (const int order = MatrixOrder(function.num_values());
+      role == Block::kMatrix && order * order != function.num_values()) {
+    Refuse(caller, "the function's " + std::to_string(function.num_values()) +
+                       " outputs are not a square matrix: it must write all n "
+                       "* n entries");
   }
   const auto dimension = piece.domain->shape().center.size();
   if (dimension != function.index_dimension()) {

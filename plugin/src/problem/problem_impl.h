@@ -16,7 +16,7 @@ namespace ceres_sip::internal {
 
 // What one Add call stated.
 struct Block {
-  enum Role { kObjective, kInequality, kEquality, kMinimax };
+  enum Role { kObjective, kInequality, kEquality, kMinimax, kMatrix };
   struct Piece {
     // An ordinary function appears as one with no index.
     std::shared_ptr<const ConstraintFunction> function;
@@ -35,6 +35,9 @@ struct Block {
   // Where it was active in the last solve, which warms the next one.
   std::vector<PointFinding> last_active_points = {};
 };
+
+// The n for which n * n is nearest to this number of outputs.
+int MatrixOrder(int num_values);
 
 // The blocks of a Problem: checks them and owns their functions.
 class ProblemImpl {

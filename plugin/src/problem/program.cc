@@ -49,6 +49,8 @@ Program::Statement Program::Of(ProblemImpl* problem, int num_threads) {
     if (block.role == Block::kMinimax) term.level = statement.num_levels++;
     for (const Block::Piece& piece : block.pieces) {
       term.function = piece.function.get();
+      if (block.role == Block::kMatrix)
+        term.order = MatrixOrder(piece.function->num_values());
       term.domain = piece.domain.get();
       term.parameters = piece.parameters;
       (term.is_objective ? statement.objectives : statement.constraints)

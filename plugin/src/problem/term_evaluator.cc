@@ -4,13 +4,22 @@
 #include <cmath>
 
 #include "base/scans.h"
+#include "linalg/dense.h"
 #include "problem/differencer.h"
+#include "problem/matrix_outputs.h"
+#include "problem/range_watch.h"
 
 namespace ceres_sip::internal {
 namespace {
 
-// Stands for minus infinity, as in log(t) at 0, and keeps differences finite.
-constexpr double kVeryNegative = -1e100;
+// Beyond this t, a finite g that met an overflow is not believed either, as
+// with t / sqrt(1 + t^2). Before it, one such as 1 / (1 + exp(t)) is. Below
+// its inverse, the same goes for underflows.
+constexpr double kSuspectIndex = 1e30;
+// A matrix may miss symmetry by this share of its largest entry, or by this
+// many times the rounding of its summands.
+constexpr double kAsymmetry = 1e-8;
+constexpr double kAsymmetryNoise = 1e3;
 // Functions of the index often vary hundreds of times across their set.
 constexpr double kIndexDifferenceStep = 1e-6;
 
@@ -20,10 +29,11 @@ bool TermEvaluator::AreUsable(double* values) const {
   const int count = term_->function->num_values();
   for (int i = 0; i < count; ++i) {
     if (std::isfinite(values[i])) continue;
-    if (!(values[i] < 0.0) || term_->is_two_sided || !term_->is_indexed()) {
+    if (!(values[i] < 0.0) || term_->is_two_sided || !term_->is_indexed() ||
+        term_->is_matrix()) {
       return false;
     }
-    values[i] = kVeryNegative;
+    values[i] = -kHugeValue;
   }
   return true;
 }
@@ -31,7 +41,14 @@ bool TermEvaluator::AreUsable(double* values) const {
 int TermEvaluator::Values(const double* t, int count, double* values) {
   const ConstraintFunction& function = *term_->function;
   const int dimension = function.index_dimension();
-  const int num_values = function.num_values();
+  const int num_values = term_->num_values();
+  if (!IsPlain()) {
+    int done = 0;
+    while (done < count &&
+           ReducedValues(t + done * dimension, values + done * num_values))
+      ++done;
+    return done;
+  }
   std::fill_n(values, count * num_values, kNaN);
   int done = function.EvaluateBatch(t, count, parameters_, values);
   if (done < 0) {
@@ -50,14 +67,125 @@ int TermEvaluator::Values(const double* t, int count, double* values) {
   return done;
 }
 
+// Elsewhere harmless underflows are common, so a failure after one is believed
+// unless it lasts to the end of the set, as 0 / 0 does.
+TermEvaluator::Reading TermEvaluator::Read(const double* t) {
+  raw_.resize(term_->function->num_values());
+  const auto call = [&](const double* at) {
+    return Call(at, parameters_, raw_.data(), nullptr, nullptr);
+  };
+  if (!term_->domain->is_wide())
+    return call(t) ? Reading::kDefined : Reading::kUndefined;
+  const RangeWatch watch;
+  const bool is_defined = call(t);
+  const bool is_inexact =
+      RangeWatch::HasOverflowed() || RangeWatch::HasUnderflowed();
+  if (is_inexact && std::abs(*t) < 1.0 / kSuspectIndex && *t != 0.0)
+    return Reading::kTiny;
+  if (RangeWatch::HasOverflowed() &&
+      (!is_defined || std::abs(*t) > kSuspectIndex))
+    return Reading::kOutOfRange;
+  if (is_defined) return Reading::kDefined;
+  const double end =
+      term_->domain->log_scale()->ToIndex(std::copysign(1.0, *t));
+  return is_inexact && !call(&end) ? Reading::kOutOfRange : Reading::kUndefined;
+}
+
+bool TermEvaluator::IsOutOfRange(const Point& t) {
+  return Read(t.data()) >= Reading::kOutOfRange;
+}
+
+bool TermEvaluator::SuitsCut(const Point& t) {
+  return Read(t.data()) == Reading::kDefined && Evaluate(t, kJacobian) &&
+         outputs().maxCoeff() < kHugeValue && MaxNorm(jacobian()) < kHugeValue;
+}
+
+bool TermEvaluator::ReducedValues(const double* t, double* values) {
+  const Reading reading = Read(t);
+  auto reduced = Vector::Map(values, term_->num_values());
+  if (reading == Reading::kTiny) {
+    // g has reached its limit at 0, as far as doubles can tell.
+    const double least = std::copysign(1.0 / kSuspectIndex, *t);
+    const Shape& shape = term_->domain->shape();
+    if (shape.lower[0] <= least && least <= shape.upper[0])
+      return ReducedValues(&least, values);
+  }
+  if (reading >= Reading::kOutOfRange) {
+    reduced.setConstant(term_->is_two_sided ? 0.0 : -kHugeValue);
+    return true;
+  }
+  if (term_->is_matrix()) CheckSymmetry(t);
+  if (reading == Reading::kUndefined) return false;
+  if (term_->is_matrix()) {
+    *values = LargestEigenvalue(SymmetricPart(raw_.data(), term_->order));
+  } else {
+    std::copy(raw_.begin(), raw_.end(), values);
+  }
+  reduced = reduced.cwiseMax(-kHugeValue).cwiseMin(kHugeValue);
+  return true;
+}
+
+// Where all entries cancel, only their summands tell rounding from a mistake.
+void TermEvaluator::CheckSymmetry(const double* t) {
+  const int n = term_->order;
+  const auto entries = Vector::Map(raw_.data(), n * n).array();
+  const double size = entries.isFinite().select(entries.abs(), 0.0).maxCoeff();
+  std::optional<Entry> entry = FindAsymmetry(raw_.data(), n, kAsymmetry * size);
+  if (!entry) return;
+  const Point index = Point::Map(t, term_->function->index_dimension());
+  Vector both = Vector::Unit(n, entry->row) + Vector::Unit(n, entry->column);
+  const double noise = std::max(Noise(index, Channel::Along(both)), kEpsilon);
+  entry = FindAsymmetry(raw_.data(), n,
+                        std::max(kAsymmetry * size, kAsymmetryNoise * noise));
+  // A function that returns false need not have written anything.
+  if (entry &&
+      term_->function->Evaluate(t, parameters_, raw_.data(), nullptr, nullptr))
+    RefuseAsymmetry(*term_, t, raw_.data(), *entry);
+}
+
+Matrix TermEvaluator::matrix() const {
+  return SymmetricPart(values_.data(), term_->order);
+}
+
+Channel TermEvaluator::Highest(const Channel& channel) const {
+  if (!term_->is_matrix()) return channel;
+  Vector values;
+  Matrix vectors;
+  SymmetricEigen(matrix(), &values, &vectors);
+  return Channel::Along(vectors.rightCols(1));
+}
+
+// v'G v is the sum of G's entries times those of v v'.
+Vector TermEvaluator::Weights(const Channel& channel) const {
+  if (!channel.direction) return Weights(Highest(channel));
+  const Matrix outer = *channel.direction * channel.direction->transpose();
+  return outer.reshaped();
+}
+
+Point TermEvaluator::slope(const Channel& channel) const {
+  if (term_->is_matrix())
+    return slopes().transpose().lazyProduct(Weights(channel));
+  return channel.sign * slopes().row(channel.component).transpose();
+}
+
+void TermEvaluator::GetGradient(const Channel& channel,
+                                Eigen::Ref<Vector> gradient) const {
+  if (term_->is_matrix()) {
+    gradient = jacobian().transpose() * Weights(channel);
+  } else {
+    gradient = channel.sign * jacobian().row(channel.component).transpose();
+  }
+}
+
 bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
   if (known_ >= 0 && (wanted & ~known_) == 0 && t == last_t_) return true;
   known_ = -1;
   values_.resize(term_->function->num_values());
   const bool is_exact =
       wanted != kValues && term_->function->has_exact_derivatives();
-  if (!(is_exact ? Differentiate(t, wanted)
-                 : Values(t.data(), values_.data()))) {
+  if (!(is_exact
+            ? Differentiate(t, wanted)
+            : Call(t.data(), parameters_, values_.data(), nullptr, nullptr))) {
     return false;
   }
   if ((wanted & kSlopes) != 0 && !is_exact) DifferenceSlopes(t);
@@ -72,14 +200,17 @@ bool TermEvaluator::Evaluate(const Point& t, Wanted wanted) {
   return true;
 }
 
-double TermEvaluator::Noise(const Point& t, int component) {
+double TermEvaluator::Noise(const Point& t, const Channel& channel) {
   if (!Evaluate(t, kJacobian)) return 0.0;
+  const Vector sizes = term_->is_matrix()
+                           ? Vector(jacobian().cwiseAbs().transpose() *
+                                    Weights(channel).cwiseAbs())
+                           : Vector(jacobian().row(channel.component));
   double summands = 0.0;
   for (int b = 0; b < SizeOf(term_->columns); ++b) {
     const auto [first, size] = term_->columns[b];
     for (int j = 0; j < size && first >= 0; ++j)
-      summands +=
-          std::abs(parameters_[b][j] * jacobian()(component, first + j));
+      summands += std::abs(parameters_[b][j] * sizes[first + j]);
   }
   return term_->rounding() * summands;
 }
@@ -112,7 +243,8 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
     slopes_.resize(rows * axes.cols());
     RowMatrix::Map(slopes_.data(), rows, axes.cols()) =
         RowMatrix::Map(index_jacobian_.data(), rows, t.size())
-            .lazyProduct(axes);
+            .lazyProduct(axes) *
+        term_->domain->Stretch(t);
   }
   if (!in_x) return true;
   jacobian_.resize(rows * width);
@@ -131,6 +263,7 @@ bool TermEvaluator::Differentiate(const Point& t, Wanted wanted) {
 // Along each inward direction, g' = (4 g(h) - g(2 h) - 3 g(0)) / (2 h).
 void TermEvaluator::DifferenceSlopes(const Point& t) {
   const Domain& domain = *term_->domain;
+  if (domain.dimension() == 0) return;
   const Point y = domain.ToChart(t);
   const Square steps =
       std::max(kIndexDifferenceStep, std::sqrt(domain.resolution())) *
@@ -139,9 +272,12 @@ void TermEvaluator::DifferenceSlopes(const Point& t) {
   Vector near(rows);
   Vector far(rows);
   Matrix differences = Matrix::Constant(rows, y.size(), kNaN);
+  const auto call = [&](const Point& at, Vector* values) {
+    return Call(domain.ToIndex(at).data(), parameters_, values->data(), nullptr,
+                nullptr);
+  };
   for (int j = 0; j < y.size(); ++j) {
-    if (Values(domain.ToIndex(y + steps.col(j)).data(), near.data()) &&
-        Values(domain.ToIndex(y + 2 * steps.col(j)).data(), far.data())) {
+    if (call(y + steps.col(j), &near) && call(y + 2 * steps.col(j), &far)) {
       differences.col(j) =
           (4 * near - far - 3 * Vector::Map(values_.data(), rows)) / 2;
     }

@@ -8,6 +8,10 @@
 
 namespace ceres_sip::internal {
 
+// Values are cut off at this size, which keeps their differences and squares
+// finite. Its negative stands for minus infinity, as in log(t) at 0.
+inline constexpr double kHugeValue = 1e100;
+
 // Evaluates one term at a time into buffers of its own: one for each thread.
 // Derivatives that the function does not supply, or that are not finite, are
 // differenced, inside the index set and the bounds.
@@ -39,27 +43,48 @@ class TermEvaluator {
   const Variables* variables() const { return variables_; }
   EvaluationCount* total() const { return total_; }
 
-  // False where g is undefined: the function fails, or yields NaN or an
-  // infinity that is not on the safe side.
+  // The term's num_values(), for a search. False where g is undefined: the
+  // function fails, or yields NaN or an infinity that is not on the safe side.
+  // On a wide set, a place that is out of range reads as far from the limit.
   bool Values(const double* t, double* values) {
-    return Call(t, parameters_, values, nullptr, nullptr);
+    return IsPlain() ? Call(t, parameters_, values, nullptr, nullptr)
+                     : ReducedValues(t, values);
   }
   // The same at `count` points, both stored point after point. Returns the
   // number of points before the first where g is undefined.
   int Values(const double* t, int count, double* values);
 
+  // Whether overflow, or underflow, leaves g without meaning at t.
+  bool IsOutOfRange(const Point& t);
+  // Whether g and its gradient at t are small enough for a subproblem.
+  bool SuitsCut(const Point& t);
+
   enum Wanted { kValues = 0, kSlopes = 1, kJacobian = 2, kBoth = 3 };
   // Does nothing if the last call gave the same.
   bool Evaluate(const Point& t, Wanted wanted);
-  // The rounding error of an output at t, from the size of its summands
+  // The rounding error of a channel at t, from the size of its summands
   // |x_j dg / dx_j|. It is 0 where they are not defined.
-  double Noise(const Point& t, int component);
+  double Noise(const Point& t, const Channel& channel);
 
   // Scales the steps of differences in x, by up to 8, so that their error can
   // be measured.
   void ScaleSteps(double factor) { step_factor_ = factor; }
 
-  double value(int component) const { return values_[component]; }
+  // The results of the last Evaluate: for a channel, with its sign,
+  double value(const Channel& channel) const {
+    return term_->is_matrix() ? Weights(channel).dot(outputs())
+                              : channel.sign * values_[channel.component];
+  }
+  Point slope(const Channel& channel) const;
+  void GetGradient(const Channel& channel, Eigen::Ref<Vector> gradient) const;
+  // The channel, and for a matrix that of the largest eigenvalue's vector.
+  Channel Highest(const Channel& channel) const;
+
+  // and for all of the function's outputs.
+  Eigen::Map<const Vector> outputs() const {
+    return {values_.data(), SizeOf(values_)};
+  }
+  Matrix matrix() const;
   // d g / d y in the domain's chart. Entries may be infinite or NaN.
   Eigen::Map<const RowMatrix> slopes() const {
     return {slopes_.data(), SizeOf(values_), term_->domain->dimension()};
@@ -80,6 +105,14 @@ class TermEvaluator {
                                      jacobians) &&
            ((count == 1 && std::isfinite(values[0])) || AreUsable(values));
   }
+  bool IsPlain() const {
+    return !term_->is_matrix() && !term_->domain->is_wide();
+  }
+  enum class Reading { kDefined, kUndefined, kOutOfRange, kTiny };
+  Reading Read(const double* t);
+  bool ReducedValues(const double* t, double* values);
+  void CheckSymmetry(const double* t);
+  Vector Weights(const Channel& channel) const;
   bool AreUsable(double* values) const;
   bool Differentiate(const Point& t, Wanted wanted);
   void DifferenceSlopes(const Point& t);
@@ -97,6 +130,7 @@ class TermEvaluator {
   Point last_t_;
   // These keep their memory as terms of other sizes follow.
   std::vector<double> values_;
+  std::vector<double> raw_;  // The outputs behind Values.
   std::vector<double> slopes_;
   std::vector<double> jacobian_;
   std::vector<double> index_jacobian_;

@@ -1,10 +1,21 @@
 #include "proof/box_bounder.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <limits>
 
+#include "linalg/dense.h"
+#include "problem/matrix_outputs.h"
+#include "proof/definiteness.h"
+
 namespace ceres_sip::internal::proof {
+namespace {
+
+// The backward error of an eigenvalue solver, as a share of each entry.
+constexpr double kEigenvalueError = 32 * kRoundoff;
+
+}  // namespace
 
 BoxBounder::BoxBounder(const Claim& claim, Region* region)
     : claim_(claim),
@@ -37,8 +48,13 @@ BoxBound BoxBounder::Bound(const Box& box) {
     // What a spoiled run returns means nothing.
     Doubts doubts = path.doubts();
     if (doubts == 0 && !is_defined) doubts = kMayBeUndefined;
-    for (int i = 0; i < static_cast<int>(values_.size()); ++i) {
-      if (!is_ignored_[i]) BoundComponent(i, doubts, box, &highest);
+    for (int i = 0; i < claim_.num_components(); ++i) {
+      if (is_ignored_[i]) continue;
+      if (claim_.order > 0) {
+        BoundMatrix(doubts, box, &highest);
+      } else {
+        BoundComponent(i, doubts, box, &highest);
+      }
       if (highest.bound == kInfinity) return highest;
     }
   } while (path.Advance());
@@ -58,21 +74,68 @@ bool BoxBounder::CallFunctor(const Box& box) {
                                               values_.data());
 }
 
+void BoxBounder::NoteDoubts(Doubts doubts, int component, BoxBound* highest) {
+  const Path& path = run_.path();
+  if (path.IsEmpty() ||
+      (doubts == kMayBeUndefined && path.IsBeyondEdge(region_.Interior())))
+    return;
+  *highest = {kInfinity, doubts, component};
+  highest->axes = path.axes() | region_.axes() | run_.doubtful_axes();
+}
+
+// Only a factor proves the target. Otherwise, by Weyl's inequality, eigenvalues
+// move from those of the middle matrix by at most the norm of the radii.
+void BoxBounder::BoundMatrix(Doubts path_doubts, const Box& box,
+                             BoxBound* highest) {
+  Path& path = run_.path();
+  const int n = claim_.order;
+  Eigen::MatrixXd middle(n, n);
+  Eigen::MatrixXd radii(n, n);
+  BoxBound own;
+  own.axes = path.axes() | region_.axes();
+  Run::BeginOperation();
+  for (int i = 0; i < n * n; ++i) {
+    Node* const node = run_.Load(values_[i].a);
+    run_.tape().Settle(node);
+    middle(i) = node->range.Middle();
+    radii(i) = node->range.Radius() + kEigenvalueError * std::abs(middle(i));
+    own.error = std::max(
+        own.error,
+        n * (node->model.error + kEigenvalueError * std::abs(middle(i))));
+    own.axes |= node->axes;
+  }
+  const Doubts doubts = path_doubts != 0 ? path_doubts : run_.doubts();
+  if (doubts != 0) return NoteDoubts(doubts, 0, highest);
+
+  const auto upper = [&](const Enclosure& value) {
+    Node* const node = Run::BeginOperation().Load(value);
+    if (run_.doubts() != 0 || path.doubts() != 0) return kInfinity;
+    return path.Bound(node, 1.0, -kUnderflowRisk).bound;
+  };
+  if (AreEigenvaluesBelow(values_, n, claim_.target, upper)) {
+    own.bound = claim_.target;
+  } else if (ceiling_ > claim_.target &&
+             AreEigenvaluesBelow(values_, n, ceiling_, upper)) {
+    own.bound = ceiling_;
+  } else {
+    const double weyl =
+        LargestEigenvalue(SymmetricPart(middle.data(), n)) +
+        SymmetricPart(radii.data(), n).rowwise().sum().maxCoeff();
+    own.bound = std::isnan(weyl)
+                    ? kInfinity
+                    : std::max(weyl, StepUpIf(true, claim_.target));
+  }
+  for (int i = 0; i < region_.dimension(); ++i) own.top[i] = box[i].Middle();
+  if (own.bound > highest->bound) *highest = own;
+}
+
 void BoxBounder::BoundComponent(int component, Doubts path_doubts,
                                 const Box& box, BoxBound* highest) {
   Path& path = run_.path();
   Node* node = Run::BeginOperation().Load(values_[component].a);
   const AxisSet condition_axes = path.axes() | region_.axes();
   const Doubts doubts = path_doubts != 0 ? path_doubts : run_.doubts();
-  if (doubts != 0) {
-    if (path.IsEmpty()) return;
-    if (doubts == kMayBeUndefined && path.IsBeyondEdge(region_.Interior())) {
-      return;
-    }
-    *highest = {kInfinity, doubts, component};
-    highest->axes = condition_axes | run_.doubtful_axes();
-    return;
-  }
+  if (doubts != 0) return NoteDoubts(doubts, component, highest);
   for (const double sign : {1.0, -1.0}) {
     if (sign < 0.0 && !claim_.absolute) break;
     const Maximum maximum = path.Bound(node, sign, claim_.target);

@@ -32,6 +32,9 @@ class BoxBounder {
   BoxBound Bound(const Box& box);
   BoxBound Bound(const Point& t);
 
+  // A violation is known, and a bound up to this is as good as the target.
+  void set_ceiling(double ceiling) { ceiling_ = ceiling; }
+
   // Leaves a component out of all later bounds.
   void Ignore(int component) { is_ignored_[component] = true; }
   bool IsIgnored(int component) const { return is_ignored_[component]; }
@@ -40,6 +43,8 @@ class BoxBounder {
   bool CallFunctor(const Box& box);
   void BoundComponent(int component, Doubts path_doubts, const Box& box,
                       BoxBound* highest);
+  void BoundMatrix(Doubts path_doubts, const Box& box, BoxBound* highest);
+  void NoteDoubts(Doubts doubts, int component, BoxBound* highest);
 
   const Claim& claim_;
   Region& region_;
@@ -49,6 +54,7 @@ class BoxBounder {
   std::vector<const EnclosureJet*> parameters_;
   std::vector<EnclosureJet> values_;
   std::vector<bool> is_ignored_;
+  double ceiling_ = -kInfinity;
 };
 
 }  // namespace ceres_sip::internal::proof

@@ -88,7 +88,7 @@ class Prover {
 
  private:
   bool MayContinue() {
-    if (num_ignored_ == claim_.function->num_values()) return false;
+    if (num_ignored_ == claim_.num_components()) return false;
     const bool has_boxes = proof_.num_boxes + 2 <= claim_.max_num_boxes;
     if (has_boxes && !(claim_.is_out_of_time && claim_.is_out_of_time())) {
       return true;
@@ -107,6 +107,7 @@ class Prover {
 
   void Examine(const Box& box, int depth, double parent_bound) {
     ++proof_.num_boxes;
+    bounder_.set_ceiling(peaks_.ceiling());
     Cell cell{bounder_.Bound(box), box, depth};
     if (cell.bound == kInfinity) cell.top = Middle(box);
     cell.bound = std::min(cell.bound, parent_bound);

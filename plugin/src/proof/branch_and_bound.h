@@ -14,10 +14,13 @@ namespace ceres_sip::internal {
 
 // The claim: every value of the function is at most target on all of the set.
 struct Claim {
+  int num_components() const { return order > 0 ? 1 : function->num_values(); }
+
   const ConstraintFunction* function = nullptr;  // Has an encloser().
   double const* const* parameters = nullptr;
   const Shape* shape = nullptr;
   bool absolute = false;  // Bound |g|, for a minimax block.
+  int order = 0;  // Of a matrix, whose one component is its largest eigenvalue.
   double target = 0.0;
   int max_num_boxes = 0;
   std::function<bool()> is_out_of_time;  // May be empty.
@@ -42,6 +45,7 @@ struct Proof {
   // kNotProved: where, and a phrase such as "g is unbounded (a pole)".
   Eigen::VectorXd unproved_t;
   std::string reason;
+  std::string extent;  // Says how much of a long line was proved, if some was.
   int num_boxes = 0;
 };
 

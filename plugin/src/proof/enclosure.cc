@@ -1,36 +1,28 @@
 #include "ceres_sip/internal/enclosure.h"
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <ostream>
 #include <stdexcept>
+#include <tuple>
 
 #include "proof/run.h"
+#include "proof/tail_run.h"
 
 namespace ceres_sip::internal::proof {
 namespace {
 
-template <typename Action>
-Enclosure Compute(const Enclosure& a, const Enclosure& b,
-                  const Action& action) {
+// Calls action(run, operands) on this thread's Run or TailRun.
+template <typename Action, typename... Operands>
+Enclosure Compute(const Action& action, const Operands&... operands) {
+  if (TailRun* const tail = TailRun::Current())
+    return tail->Store(action(*tail, tail->Load(operands)...));
   Run& run = Run::BeginOperation();
-  Node* left = run.Load(a);
-  Node* right = run.Load(b);
-  return run.Store(action(run, left, right));
-}
-
-Enclosure OnTape(Node* (Tape::*method)(Node*, Node*), const Enclosure& a,
-                 const Enclosure& b) {
-  return Compute(a, b, [&](Run& run, Node* left, Node* right) {
-    return (run.tape().*method)(left, right);
-  });
-}
-
-Enclosure OnRun(Node* (Run::*method)(Node*, Node*), const Enclosure& a,
-                const Enclosure& b) {
-  return Compute(a, b, [&](Run& run, Node* left, Node* right) {
-    return (run.*method)(left, right);
-  });
+  // Braces load the operands in order.
+  const std::array<Node*, sizeof...(operands)> nodes{run.Load(operands)...};
+  return run.Store(
+      std::apply([&](auto... node) { return action(run, node...); }, nodes));
 }
 
 // Whole orders up to this size fit an int, their neighbours too.
@@ -38,39 +30,49 @@ constexpr double kMaxBesselOrder = 1 << 30;
 
 }  // namespace
 
-Enclosure Enclosure::Add(Ref a, Ref b) { return OnTape(&Tape::Add, a, b); }
+Enclosure Enclosure::Add(Ref a, Ref b) {
+  return Compute([](auto& run, auto... x) { return run.Add(x...); }, a, b);
+}
 
 Enclosure Enclosure::Subtract(Ref a, Ref b) {
-  return OnTape(&Tape::Subtract, a, b);
+  return Compute([](auto& run, auto... x) { return run.Subtract(x...); }, a, b);
 }
 
 Enclosure Enclosure::Multiply(Ref a, Ref b) {
-  return OnTape(&Tape::Multiply, a, b);
+  return Compute([](auto& run, auto... x) { return run.Multiply(x...); }, a, b);
 }
 
-Enclosure Enclosure::Divide(Ref a, Ref b) { return OnRun(&Run::Divide, a, b); }
+Enclosure Enclosure::Divide(Ref a, Ref b) {
+  return Compute([](auto& run, auto... x) { return run.Divide(x...); }, a, b);
+}
 
 Enclosure Enclosure::Power(Ref base, Ref exponent) {
-  return OnRun(&Run::Power, base, exponent);
+  return Compute([](auto& run, auto... x) { return run.Power(x...); }, base,
+                 exponent);
 }
 
-Enclosure Enclosure::Atan2(Ref y, Ref x) { return OnRun(&Run::Atan2, y, x); }
-Enclosure Enclosure::Max(Ref a, Ref b) { return OnRun(&Run::Max, a, b); }
-Enclosure Enclosure::Min(Ref a, Ref b) { return OnRun(&Run::Min, a, b); }
+Enclosure Enclosure::Atan2(Ref y, Ref x) {
+  return Compute([](auto& run, auto... yx) { return run.Atan2(yx...); }, y, x);
+}
+
+Enclosure Enclosure::Max(Ref a, Ref b) {
+  return Compute([](auto& run, auto... x) { return run.Max(x...); }, a, b);
+}
+
+Enclosure Enclosure::Min(Ref a, Ref b) {
+  return Compute([](auto& run, auto... x) { return run.Min(x...); }, a, b);
+}
 
 Enclosure Enclosure::Apply(Function function, Ref a) {
-  Run& run = Run::BeginOperation();
-  return run.Store(run.Apply(function, run.Load(a)));
+  return Compute([&](auto& run, auto x) { return run.Apply(function, x); }, a);
 }
 
 Enclosure Enclosure::Abs(Ref a) {
-  Run& run = Run::BeginOperation();
-  return run.Store(run.Abs(run.Load(a)));
+  return Compute([](auto& run, auto x) { return run.Abs(x); }, a);
 }
 
 Enclosure Enclosure::Floor(Ref a) {
-  Run& run = Run::BeginOperation();
-  return run.Store(run.Floor(run.Load(a)));
+  return Compute([](auto& run, auto x) { return run.Floor(x); }, a);
 }
 
 Enclosure Enclosure::Bessel(double order, Ref a) {
@@ -78,12 +80,14 @@ Enclosure Enclosure::Bessel(double order, Ref a) {
     throw std::invalid_argument(
         "A certified functor may use Bessel functions of whole order only.");
   }
-  return Compute(a, order, [](Run& run, Node* x, Node* n) {
-    return run.Apply(Function::kBessel, x, n);
-  });
+  return Compute(
+      [](auto& run, auto... x) { return run.Apply(Function::kBessel, x...); },
+      a, Enclosure(order));
 }
 
 bool Enclosure::Compare(Ref a, Ref b, Relations wanted) {
+  if (TailRun* const tail = TailRun::Current())
+    return tail->Compare(tail->Load(a), tail->Load(b), wanted);
   Run& run = Run::BeginOperation();
   Node* left = run.Load(a);
   Node* right = run.Load(b);
@@ -106,7 +110,10 @@ int Enclosure::Classify(Ref a) {
 bool Enclosure::IsNormal(Ref a) { return Classify(a) == FP_NORMAL; }
 
 std::ostream& Enclosure::Print(std::ostream& stream) const {
-  const Interval range = Run::BeginOperation().Load(*this)->range;
+  TailRun* const tail = TailRun::Current();
+  const Interval range = tail != nullptr
+                             ? tail->Load(*this).Range()
+                             : Run::BeginOperation().Load(*this)->range;
   return stream << "[" << range.lower << ", " << range.upper << "]";
 }
 

@@ -4,6 +4,9 @@
 #include <cstddef>
 #include <limits>
 
+#include "linalg/dense.h"
+#include "problem/matrix_outputs.h"
+
 namespace ceres_sip::internal::proof {
 namespace {
 
@@ -29,10 +32,13 @@ PeakList::PeakList(const Claim& claim, const Region& region)
 Sample PeakList::Evaluate(const Point& t, int component, double sign) {
   Sample sample{region_.Project(t), component, sign,
                 std::numeric_limits<double>::quiet_NaN()};
-  values_[component] = sample.value;
+  std::fill(values_.begin(), values_.end(), sample.value);
   if (claim_.function->Evaluate(sample.t.data(), claim_.parameters,
                                 values_.data(), nullptr, nullptr)) {
-    sample.value = sign * values_[component];
+    sample.value =
+        claim_.order > 0
+            ? LargestEigenvalue(SymmetricPart(values_.data(), claim_.order))
+            : sign * values_[component];
   }
   return sample;
 }

@@ -12,23 +12,21 @@ namespace {
 
 thread_local Run* current_run = nullptr;
 
-// Never repeats, so an Enclosure that outlives its node, as a static constant
-// in a functor does, is recognised.
-std::uint64_t NewId() {
-  static std::atomic<std::uint64_t> count{0};
-  return count.fetch_add(1, std::memory_order_relaxed) + 1;
-}
-
 // Whole exponents up to this size fit an int.
 constexpr double kMaxWholeExponent = 1 << 30;
 
 }  // namespace
 
+std::uint64_t NewRunId() {
+  static std::atomic<std::uint64_t> count{0};
+  return count.fetch_add(1, std::memory_order_relaxed) + 1;
+}
+
 Run::Run(int dimension)
     : tape_(Basis::Of(dimension)),
       path_(&tape_),
       enclosing_(current_run),
-      id_(NewId()) {
+      id_(NewRunId()) {
   current_run = this;
 }
 
@@ -51,7 +49,7 @@ Run& Run::BeginOperation() {
 
 void Run::Restart() {
   tape_.Clear();
-  id_ = NewId();
+  id_ = NewRunId();
   doubts_ = 0;
   doubtful_axes_ = 0;
 }

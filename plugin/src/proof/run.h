@@ -11,6 +11,10 @@
 
 namespace ceres_sip::internal::proof {
 
+// Never repeats, so an Enclosure that outlives its node, as a static constant
+// in a functor does, is recognised.
+std::uint64_t NewRunId();
+
 // Carries out the operations on Enclosures, for the thread that makes it and
 // for as long as it lives. Whatever is not plain arithmetic on the tape is
 // here: domains, poles, and functions with kinks or jumps.
@@ -37,6 +41,9 @@ class Run {
   // The axes of every argument that raised a doubt since the restart.
   AxisSet doubtful_axes() const { return doubtful_axes_; }
 
+  Node* Add(Node* a, Node* b) { return tape_.Add(a, b); }
+  Node* Subtract(Node* a, Node* b) { return tape_.Subtract(a, b); }
+  Node* Multiply(Node* a, Node* b) { return tape_.Multiply(a, b); }
   Node* Divide(Node* a, Node* b);
   Node* Apply(Function function, Node* a, Node* parameter = nullptr);
   Node* Power(Node* base, Node* exponent);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "linalg/dense.h"
 #include "subproblem/cut_evaluator.h"
 
 namespace ceres_sip::internal {
@@ -16,15 +17,47 @@ constexpr double kMaxDip = 1e-6;
 // the second share is too if g there dips below its value at the largest.
 constexpr double kNoiseShare = 1e-9;
 constexpr double kStrayShare = 1e-3;
+// Cuts whose directions differ by a hundredth add this much in a second one.
+constexpr double kRankShare = 1e-4;
 
-bool ShareAPeak(const Cut& a, const Cut& b, double dip,
-                CutEvaluator* evaluator) {
+bool ShareAPeak(Cut a, const Cut& b, double dip, CutEvaluator* evaluator) {
+  a.channel.direction = nullptr;
   return a.channel == b.channel &&
          a.term->domain->Distance(a.t, b.t) <= kMaxPeakWidth &&
          evaluator->ValueAt(a, (a.t + b.t) / 2) >=
-             std::min(evaluator->ValueAt(a, a.t), evaluator->ValueAt(b, b.t)) -
+             std::min(evaluator->ValueAt(a, a.t), evaluator->ValueAt(a, b.t)) -
                  dip;
 }
+
+// The cuts on one peak.
+struct Group {
+  explicit Group(const Cut& first)
+      : point(first.term, first.channel, first.t),
+        load(Matrix::Zero(first.term->order, first.term->order)) {}
+
+  void Add(const Cut& cut) {
+    point.multiplier += cut.multiplier;
+    point.t += (cut.t - point.t) * (cut.multiplier / point.multiplier);
+    if (const auto& direction = cut.channel.direction)
+      load += cut.multiplier * *direction * direction->transpose();
+  }
+
+  // A matrix has a point for each eigenvector of its multiplier, the strongest
+  // first.
+  void AppendTo(Cuts* points) const {
+    if (!point.term->is_matrix()) return points->push_back(point);
+    Vector values;
+    Matrix vectors;
+    SymmetricEigen(load, &values, &vectors);
+    for (Eigen::Index i = values.size() - 1;
+         i >= 0 && values[i] > kRankShare * point.multiplier; --i)
+      points->emplace_back(point.term, Channel::Along(vectors.col(i)), point.t,
+                           values[i]);
+  }
+
+  Cut point;
+  Matrix load;  // The sum of multiplier * v v'.
+};
 
 }  // namespace
 
@@ -51,7 +84,7 @@ Cuts DistinctPoints(const Program& program, const Outcome& outcome,
     const double dip =
         kMaxDip * outcome.point.range(term) + outcome.estimates.Noise(term);
     const double depth = dip + (term.has_level() ? 0.0 : feasibility_tolerance);
-    const int first_point = SizeOf(points);
+    std::vector<Group> groups;
     for (auto cut = begin; cut != end; ++cut) {
       const double share = cut->multiplier / strongest.multiplier;
       if (share < kNoiseShare ||
@@ -60,17 +93,13 @@ Cuts DistinctPoints(const Program& program, const Outcome& outcome,
                evaluator.ValueAt(strongest, strongest.t) - depth)) {
         continue;
       }
-      const auto twin = std::find_if(
-          points.begin() + first_point, points.end(), [&](const Cut& point) {
-            return ShareAPeak(point, *cut, dip, &evaluator);
+      const auto twin =
+          std::find_if(groups.begin(), groups.end(), [&](const Group& group) {
+            return ShareAPeak(group.point, *cut, dip, &evaluator);
           });
-      if (twin == points.end()) {
-        points.push_back(*cut);
-        continue;
-      }
-      twin->multiplier += cut->multiplier;
-      twin->t += (cut->t - twin->t) * (cut->multiplier / twin->multiplier);
+      (twin != groups.end() ? *twin : groups.emplace_back(*cut)).Add(*cut);
     }
+    for (const Group& group : groups) group.AppendTo(&points);
   });
   return points;
 }

@@ -36,6 +36,21 @@ std::string DescribeConflict(double violation, const Cuts& points) {
   return text + ".";
 }
 
+std::string DescribePole(const Pole& pole) {
+  const std::string what =
+      (pole.term->has_level() ? "The error of " : "g of ") +
+      pole.term->block->Label() + " is unbounded";
+  if (!pole.t.allFinite()) {
+    return what + " as t tends to " + FormatIndex(pole.t) +
+           ". Constrain the coefficient of its fastest growing term, or divide "
+           "g by that growth.";
+  }
+  return what + ": it has a pole" + At(pole.t) +
+         ". Add a constraint that keeps the denominator away from 0 on the "
+         "whole "
+         "set, such as q(t) >= 0.01, and start from a point that meets it.";
+}
+
 std::string DescribeStall(const Outcome& outcome) {
   const Verdict& verdict = outcome.verdict;
   const std::string causes =
@@ -120,6 +135,8 @@ std::string Describe(const Outcome& outcome, const Cuts& points,
              WhereTroubleIs(point) +
              ". g may be noisy or oscillate too fast, and may be violated "
              "between the samples.";
+    case Ending::kPole:
+      return DescribePole(*outcome.pole);
     case Ending::kSmallLipschitzConstant:
       return Format(
           "The point is feasible but not optimal, because L is too small: "

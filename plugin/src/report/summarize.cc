@@ -17,7 +17,8 @@ std::string DescribeProof(const Proof& proof, BlockFinding* block) {
            At(proof.counterexamples.front().t);
   }
   block->unproved_t = ToCoordinates(proof.unproved_t);
-  return "not proved: " + proof.reason + At(proof.unproved_t);
+  return "not proved: " + proof.reason + At(proof.unproved_t) +
+         (proof.extent.empty() ? "" : "; " + proof.extent);
 }
 
 void SummarizeBlocks(const Program& program, const Outcome& outcome,
@@ -62,7 +63,26 @@ void SummarizeBlocks(const Program& program, const Outcome& outcome,
   summary->message += first_doubt;
 }
 
+// What the search has seen of a pole is only a finite part of it.
+void SummarizePole(const Pole& pole, Solver::Summary* summary,
+                   Findings* findings) {
+  summary->is_feasible = summary->certified = false;
+  summary->optimality_gap = kInfinity;
+  (pole.term->has_level() ? summary->final_cost : summary->max_violation) =
+      kInfinity;
+  for (BlockFinding& block : findings->blocks) {
+    if (block.block != pole.term->block->id) continue;
+    block.worst_value = kInfinity;
+    block.worst_t = ToCoordinates(pole.t);
+  }
+}
+
 }  // namespace
+
+Coordinates DirectionOf(const Cut& cut) {
+  return cut.channel.direction ? ToCoordinates(*cut.channel.direction)
+                               : Coordinates();
+}
 
 Cuts Summarize(const Program& program, const Outcome& outcome,
                const Solver::Options& options, Solver::Summary* summary,
@@ -81,13 +101,15 @@ Cuts Summarize(const Program& program, const Outcome& outcome,
   if (point.is_defined())
     summary->final_cost = point.cost + program.host().fixed_cost();
   SummarizeBlocks(program, outcome, summary, findings);
+  if (outcome.pole) SummarizePole(*outcome.pole, summary, findings);
   findings->active_points.reserve(points.size());
   for (const Cut& cut : points) {
     const Term& term = *cut.term;
     findings->active_points.push_back(
         {term.block->id, term.piece, cut.channel.component,
          ToCoordinates(cut.t),
-         (term.is_equality ? cut.channel.sign : 1.0) * cut.multiplier});
+         (term.is_equality ? cut.channel.sign : 1.0) * cut.multiplier,
+         DirectionOf(cut)});
   }
   return points;
 }

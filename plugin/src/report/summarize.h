@@ -11,6 +11,9 @@ Cuts Summarize(const Program& program, const Outcome& outcome,
                const Solver::Options& options, Solver::Summary* summary,
                Findings* findings);
 
+// Empty unless it is a matrix cut.
+Coordinates DirectionOf(const Cut& cut);
+
 }  // namespace ceres_sip::internal
 
 #endif  // CERES_SIP_REPORT_SUMMARIZE_H_

@@ -79,6 +79,8 @@ std::string ActiveTable(const Solver::Summary& summary,
         Format("  %-24s %14d %14.6e  %s\n",
                Name(point.block, names[point.block]).c_str(), point.component,
                point.multiplier, FormatIndex(ToVector(point.t)).c_str());
+    if (!point.direction.empty())
+      text += "    direction " + FormatIndex(ToVector(point.direction)) + "\n";
   }
   return text + Omitted(points.size());
 }
@@ -92,12 +94,14 @@ bool Solver::Summary::IsSolutionUsable() const {
 }
 
 std::string Solver::Summary::BriefReport() const {
-  return Format(
+  std::string text = Format(
       "Ceres SIP Report: Iterations: %d, Initial cost: %e, Final cost: %e, "
       "Max violation: %.2e%s, Termination: %s",
       num_iterations, initial_cost, final_cost, max_violation,
       certified ? " (certified)" : "",
       TerminationTypeToString(termination_type));
+  for (const std::string& warning : warnings) text += "\nWarning: " + warning;
+  return text;
 }
 
 std::string internal::FullReport(const Solver::Summary& summary,
@@ -136,6 +140,8 @@ std::string internal::FullReport(const Solver::Summary& summary,
        Format("%.6f", summary.subproblem_time_in_seconds));
   line("  Proof", Format("%.6f", summary.proof_time_in_seconds));
   line("Total", Format("%.6f", summary.total_time_in_seconds));
+  for (const std::string& warning : summary.warnings)
+    text += "\nWarning: " + warning + "\n";
   return text +
          "\nTermination: " + TerminationTypeToString(summary.termination_type) +
          " (" + summary.message + ")\n";

@@ -29,7 +29,8 @@ constexpr int kMaxSimplexRestarts = 8;
 
 class Climber {
  public:
-  Climber(Slice* slice, Channel channel, const Summit& start, double width)
+  Climber(Slice* slice, const Channel& channel, const Summit& start,
+          double width)
       : slice_(slice),
         domain_(slice->domain()),
         channel_(channel),
@@ -163,7 +164,7 @@ class Climber {
 
 }  // namespace
 
-Summit Ascend(Slice* slice, Channel channel, const Summit& start,
+Summit Ascend(Slice* slice, const Channel& channel, const Summit& start,
               double width) {
   return Climber(slice, channel, start, width).Climb();
 }

@@ -14,7 +14,8 @@ struct Summit {
 // Climbs to a local maximum by Newton steps on the face that holds the point,
 // and by Nelder and Mead's simplex where g has a kink or no finite slope.
 // `width` is the scale on which g is known to be resolved.
-Summit Ascend(Slice* slice, Channel channel, const Summit& start, double width);
+Summit Ascend(Slice* slice, const Channel& channel, const Summit& start,
+              double width);
 
 // The principal bends of g on a face: its negated second derivatives there.
 struct Bends {

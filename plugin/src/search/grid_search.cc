@@ -157,7 +157,7 @@ std::vector<Start> GridMaxima(Slice* slice, const std::vector<int>& counts,
   }
 
   std::vector<Start> maxima;
-  slice->term().ForEachChannel([&](Channel channel) {
+  slice->term().ForEachChannel([&](const Channel& channel) {
     const auto at = [&](int node) {
       return channel.sign * values(channel.component, node);
     };

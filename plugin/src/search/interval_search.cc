@@ -17,8 +17,6 @@ Positions FirstPositions(const Slice& slice) {
   Random random(request.seed);
   Positions positions = JitteredPositions(count, &random);
   if (request.starts.empty()) return positions;
-  // Differences of samples closer than this share of the spacing are noise.
-  constexpr double kMinSeparation = 1e-3;
   const double separation = kMinSeparation / count;
   SmallVector<bool, kUsualSamples> is_taken;
   is_taken.assign(count, false);
@@ -56,15 +54,10 @@ int SearchInterval(Slice* slice, std::vector<Peak>* peaks) {
   samples.Refine(LineSamples::kNearThreshold, slice->request().max_num_samples);
   const int last = samples.size() - 1;
   peaks->reserve(slice->request().starts.size() + 1);
-  slice->term().ForEachChannel([&](Channel channel) {
+  slice->term().ForEachChannel([&](const Channel& channel) {
     for (int i = samples.NextMaximum(0, channel); i <= last && slice->ok();
          i = samples.NextMaximum(i + 1, channel)) {
-      const LinePoint top = Polish(slice, samples, i, channel);
-      const double width = (samples.position(std::min(i + 1, last)) -
-                            samples.position(std::max(i - 1, 0))) /
-                           2;
-      peaks->push_back({slice->domain().ToIndex(Point::Constant(1, top.y)),
-                        channel, top.value, width});
+      peaks->push_back(PolishedPeak(slice, samples, i, channel));
     }
   });
   return samples.size();

@@ -22,9 +22,6 @@ constexpr double kThoroughOvershoot = 1e4;
 // Next to a violation, or to g's range, features this much smaller can wait.
 constexpr double kMinorFeature = 1e-3;
 
-// An interval narrower than this many roundings of t is not split.
-constexpr double kMinInterval = 8;
-
 // Each time that the samples have grown this much, g is suspected of being mere
 // rounding, which no number of them resolves.
 constexpr int kSuspectGrowth = 4;
@@ -95,12 +92,15 @@ void LineSamples::Refine(Scope scope, int max_size) {
     Examine(scope, first, std::min(first + kStretch, size() - 1) - 1,
             &to_split);
   }
+  const int first_size = size();
   for (int trusted_size = size(); !to_split.empty();) {
     if (size() + to_split.size() > max_size) {
       slice_->ReportUnresolved(middle_ + position(to_split[0]) * half_);
       return;
     }
-    if (size() / kSuspectGrowth >= trusted_size) {
+    if (slice_->domain().is_logarithmic()) {
+      if (size() / kSuspectGrowth >= first_size) DropNoisy(&to_split);
+    } else if (size() / kSuspectGrowth >= trusted_size) {
       trusted_size = size();
       slice_->MeasureNoise(middle_ +
                            position(to_split[to_split.size() / 2]) * half_);
@@ -161,7 +161,7 @@ void LineSamples::Examine(Scope scope, int first, int last,
   }
 }
 
-int LineSamples::NextMaximum(int i, Channel channel) const {
+int LineSamples::NextMaximum(int i, const Channel& channel) const {
   const int count = size();
   const auto search = [&](auto is_above) {
     const double* values = &values_[channel.component];
@@ -178,6 +178,20 @@ int LineSamples::NextMaximum(int i, Channel channel) const {
     return i < count ? follow(i + 1, true) - 1 : count;
   };
   return channel.sign > 0 ? search(std::greater<>()) : search(std::less<>());
+}
+
+// Over many magnitudes of t the rounding error of g has no one size.
+void LineSamples::DropNoisy(Intervals* intervals) {
+  const auto is_noisy = [&](int i) {
+    const double noise = slice_->LocalNoise(middle_ + position(i) * half_);
+    for (int k = i * num_values_; k < (i + 1) * num_values_; ++k) {
+      if (std::abs(values_[k + num_values_] - values_[k]) > noise) return false;
+    }
+    return true;
+  };
+  intervals->resize(
+      std::remove_if(intervals->begin(), intervals->end(), is_noisy) -
+      intervals->begin());
 }
 
 // Halves the intervals, and replaces their numbers by the new samples'.

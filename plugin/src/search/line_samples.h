@@ -10,6 +10,11 @@ namespace ceres_sip::internal {
 inline constexpr int kUsualSamples = 1100;
 using Positions = SmallVector<double, kUsualSamples>;
 
+// Differences of samples closer than this share of the spacing are noise.
+inline constexpr double kMinSeparation = 1e-3;
+// An interval narrower than this many roundings of t is not split.
+inline constexpr double kMinInterval = 8;
+
 // count >= 2 ascending positions from -1 to 1. The inner ones are jittered, so
 // that no oscillation can pass for a smooth function by aliasing.
 Positions JitteredPositions(int count, Random* random);
@@ -32,12 +37,12 @@ class LineSamples {
 
   int size() const { return positions_.size(); }
   double position(int i) const { return positions_[i]; }
-  double value(int i, Channel channel) const {
+  double value(int i, const Channel& channel) const {
     return channel.sign * values_[i * num_values_ + channel.component];
   }
 
   // The first local maximum of a channel from sample i on, or size().
-  int NextMaximum(int i, Channel channel) const;
+  int NextMaximum(int i, const Channel& channel) const;
 
  private:
   // Intervals examined at a time. Their differences stay in the cache.
@@ -46,6 +51,7 @@ class LineSamples {
 
   void Sample(const Positions& positions, Positions* values);
   void Examine(Scope scope, int first, int last, Intervals* to_split);
+  void DropNoisy(Intervals* intervals);
   void Split(Intervals* intervals);
 
   Slice* slice_;

@@ -27,6 +27,12 @@ constexpr int kMaxInterpolations = 4;
 // the neighbours. A kink misses by about a tenth.
 constexpr double kSmoothError = 3e-3;
 
+// A point of a one-dimensional chart and a channel's value there.
+struct LinePoint {
+  double y;
+  double value;
+};
+
 // If g is concave, it stays below the line from `outer` through `inner`. This
 // is that line's rise from `inner` to the position `end`.
 double Rise(const LinePoint& outer, const LinePoint& inner, double end) {
@@ -50,7 +56,7 @@ struct Bracket {
 
 // Narrows a bracket by parabolas through its points, until no concave g could
 // rise within it by more than the precision.
-LinePoint PolishBracket(Slice* slice, Channel channel, Bracket bracket) {
+LinePoint PolishBracket(Slice* slice, const Channel& channel, Bracket bracket) {
   const LinePoint& a = bracket.a;
   const LinePoint& b = bracket.b;
   const LinePoint& c = bracket.c;
@@ -88,7 +94,7 @@ LinePoint PolishBracket(Slice* slice, Channel channel, Bracket bracket) {
 }
 
 // The end is higher than the next sample, but a peak may lie between them.
-LinePoint PolishEnd(Slice* slice, Channel channel, LinePoint end,
+LinePoint PolishEnd(Slice* slice, const Channel& channel, LinePoint end,
                     LinePoint next) {
   const double precision = slice->Precision(end.value);
   while (std::abs(next.y - end.y) * kEndProbeRatio >
@@ -151,8 +157,8 @@ class Interpolant {
 // Narrows a bracket by the polynomial through all points seen, with a third of
 // the evaluations that parabolas take. True if that polynomial has predicted g
 // and leaves nothing to gain, which is evidence and not a bound.
-bool PolishSmoothPeak(Slice* slice, Channel channel, Interpolant polynomial,
-                      Bracket* bracket) {
+bool PolishSmoothPeak(Slice* slice, const Channel& channel,
+                      Interpolant polynomial, Bracket* bracket) {
   const LinePoint& b = bracket->b;
   const double drop = b.value - std::min(bracket->a.value, bracket->c.value);
   for (int i = 0; slice->ok(); ++i) {
@@ -176,10 +182,8 @@ bool PolishSmoothPeak(Slice* slice, Channel channel, Interpolant polynomial,
   return false;
 }
 
-}  // namespace
-
 LinePoint Polish(Slice* slice, const LineSamples& samples, int i,
-                 Channel channel) {
+                 const Channel& channel) {
   const auto at = [&](int k) {
     return LinePoint{samples.position(k), samples.value(k, channel)};
   };
@@ -201,6 +205,18 @@ LinePoint Polish(Slice* slice, const LineSamples& samples, int i,
       return bracket.b;
   }
   return PolishBracket(slice, channel, bracket);
+}
+
+}  // namespace
+
+Peak PolishedPeak(Slice* slice, const LineSamples& samples, int i,
+                  const Channel& channel) {
+  const LinePoint top = Polish(slice, samples, i, channel);
+  const double width = (samples.position(std::min(i + 1, samples.size() - 1)) -
+                        samples.position(std::max(i - 1, 0))) /
+                       2;
+  return {slice->domain().ToIndex(Point::Constant(1, top.y)), channel,
+          top.value, width};
 }
 
 }  // namespace ceres_sip::internal

@@ -5,15 +5,9 @@
 
 namespace ceres_sip::internal {
 
-// A point of a one-dimensional chart and a channel's value there.
-struct LinePoint {
-  double y;
-  double value;
-};
-
 // The top of the peak at sample i, a local maximum, found from values alone.
-LinePoint Polish(Slice* slice, const LineSamples& samples, int i,
-                 Channel channel);
+Peak PolishedPeak(Slice* slice, const LineSamples& samples, int i,
+                  const Channel& channel);
 
 }  // namespace ceres_sip::internal
 

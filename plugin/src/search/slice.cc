@@ -29,9 +29,6 @@ constexpr double kNoiseGain = 4;
 constexpr double kHarmlessPeakError = 1e-2;
 constexpr double kReportedPeakError = 1e-8;
 
-// Values beyond this stand for minus infinity and say nothing of g's size.
-constexpr double kLargestRange = 1e99;
-
 }  // namespace
 
 void KeepHighest(int count, std::vector<Peak>* peaks) {
@@ -50,6 +47,10 @@ Slice::Slice(TermEvaluator* evaluator, const SearchRequest& request)
 
 void Slice::ReportUnresolved(const Point& y) {
   Fail(SearchStatus::kUnresolved, y.data());
+}
+
+void Slice::ReportUndefined(const Point& y) {
+  Fail(SearchStatus::kUndefined, y.data());
 }
 
 void Slice::Fail(SearchStatus status, const double* y) {
@@ -125,15 +126,15 @@ void Slice::Sample(const double* points, int count, double* values) {
   }
   auto [lowest, highest] = FindExtremes(values, end - values);
   highest = std::max(highest_, highest);
-  if (lowest <= -kLargestRange) {
+  if (lowest <= -kHugeValue) {
     const Eigen::Map<const Eigen::ArrayXd> all(values, end - values);
-    lowest = (all > -kLargestRange).select(all, 0.0).minCoeff();
+    lowest = (all > -kHugeValue).select(all, 0.0).minCoeff();
   }
   range_ = std::max({range_, highest, -lowest});
   highest_ = term().is_two_sided ? range_ : highest;
 }
 
-double Slice::Value(const double* y, Channel channel) {
+double Slice::Value(const double* y, const Channel& channel) {
   if (!ok()) return kNaN;
   double t[IndexSet::kMaxDimension];
   domain().ToIndex(y, 1, t);
@@ -144,20 +145,24 @@ double Slice::Value(const double* y, Channel channel) {
   return ok() ? channel.sign * scratch_[channel.component] : kNaN;
 }
 
-Point Slice::Slope(const Point& y, Channel channel) {
+Point Slice::Slope(const Point& y, const Channel& channel) {
   if (!ok() ||
       !evaluator_->Evaluate(domain().ToIndex(y), TermEvaluator::kSlopes)) {
     return Point::Constant(y.size(), kNaN);
   }
-  return channel.sign * evaluator_->slopes().row(channel.component).transpose();
+  return evaluator_->slope(channel);
+}
+
+double Slice::LocalNoise(const Point& y) {
+  const Point t = domain().ToIndex(y);
+  double noise = 0.0;
+  for (int component = 0; component < num_values(); ++component)
+    noise = std::max(noise, evaluator_->Noise(t, {component, 1.0}));
+  return kNoiseGain * noise;
 }
 
 void Slice::MeasureNoise(const Point& y) {
-  if (request_.is_thorough) return;
-  const Point t = domain().ToIndex(y);
-  for (int component = 0; component < num_values(); ++component) {
-    noise_ = std::max(noise_, evaluator_->Noise(t, component));
-  }
+  if (!request_.is_thorough) noise_ = std::max(noise_, LocalNoise(y));
 }
 
 double Slice::Tolerance() const {
@@ -167,10 +172,9 @@ double Slice::Tolerance() const {
 }
 
 double Slice::Negligible() const {
-  return std::max(
-      kNegligibleShare * Tolerance(),
-      kNoiseGain *
-          std::max(term().rounding() * evaluator_->magnitude(), noise_));
+  return std::max({kNegligibleShare * Tolerance(),
+                   kNoiseGain * term().rounding() * evaluator_->magnitude(),
+                   noise_});
 }
 
 double Slice::Precision(double height) const {

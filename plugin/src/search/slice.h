@@ -50,25 +50,31 @@ class Slice {
   const Term& term() const { return evaluator_->term(); }
   const Domain& domain() const { return *term().domain; }
   const SearchRequest& request() const { return request_; }
-  int num_values() const { return term().function->num_values(); }
+  int num_values() const { return term().num_values(); }
 
   // After trouble, the methods below yield NaN and evaluate nothing.
   bool ok() const { return status_ <= SearchStatus::kUnresolved; }
   SearchStatus status() const { return status_; }
   const Point& trouble_t() const { return trouble_t_; }
   void ReportUnresolved(const Point& y);
+  void ReportUndefined(const Point& y);
 
   // All values at each of `count` points, both stored point after point.
   void Sample(const double* points, int count, double* values);
-  double Value(const double* y, Channel channel);
-  Point Slope(const Point& y, Channel channel);
+  double Value(const double* y, const Channel& channel);
+  Point Slope(const Point& y, const Channel& channel);
 
+  bool SuitsCut(const Point& t) { return evaluator_->SuitsCut(t); }
+
+  // How much samples near y may differ by rounding alone.
+  double LocalNoise(const Point& y);
   // Learns the rounding error of g near y, which may not be known yet. A
   // thorough search accepts only what the evaluator was told.
   void MeasureNoise(const Point& y);
 
   // The largest |g| and the largest channel value among the samples.
   double range() const { return range_; }
+  void SetRange(double range) { range_ = range; }
   double highest() const { return highest_; }
   // A feature smaller than this needs no resolving.
   double Negligible() const;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "linalg/dense.h"
 #include "nlp/scaling.h"
 #include "subproblem/cut_problem.h"
 #include "subproblem/last_solve.h"
@@ -18,6 +19,27 @@ namespace {
 constexpr double kBoundShare = 1e-6;
 // Sets the steps of the differences in t, as a width in the chart.
 constexpr double kPeakWidth = 0.01;
+
+// Eigenvalues that have met count as this share of G's summands apart, which
+// all but holds the entries between them.
+constexpr double kLeastDistance = 1e-6;
+
+void AllowEveryRotation(Cut* cut, CutEvaluator* evaluator) {
+  const std::optional<Matrix> g = evaluator->MatrixAt(*cut);
+  Expansion own;
+  if (!g || g->rows() < 2 || !evaluator->Expand(*cut, &own)) return;
+  const Matrix others = OrthogonalComplement(*cut->channel.direction);
+  Vector values;
+  Matrix vectors;
+  SymmetricEigen(others.transpose() * *g * others, &values, &vectors);
+  const double size = std::max(
+      own.gradients.col(0).cwiseAbs().dot(own.at.cwiseAbs()), kLeastDistance);
+  const Vector distances =
+      (own.value - values.array()).max(kLeastDistance * size);
+  evaluator->AllowRotation(
+      cut,
+      others * vectors * distances.cwiseSqrt().cwiseInverse().asDiagonal());
+}
 
 // The last active points with their models, and every row of an equality or of
 // a bound on a manifold.
@@ -37,7 +59,9 @@ Cuts Candidates(const Program& program, const Estimates& estimates) {
         continue;
       }
       cuts.push_back(*next);
-      if (term.is_searched()) evaluator.Refine(&cuts.back(), kPeakWidth);
+      if (term.is_matrix()) AllowEveryRotation(&cuts.back(), &evaluator);
+      if (term.domain->dimension() > 0)
+        evaluator.Refine(&cuts.back(), kPeakWidth);
     }
   }
   return cuts;

@@ -2,6 +2,7 @@
 #define CERES_SIP_SUBPROBLEM_CUT_H_
 
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "problem/term.h"
@@ -9,6 +10,7 @@
 namespace ceres_sip::internal {
 
 class RefinedModel;
+class Rotation;
 
 // One channel of g and its derivatives, at one t and at the local point `at`.
 struct Expansion {
@@ -18,19 +20,33 @@ struct Expansion {
   // The gradient in x of g, and for a refined cut of each entry of d, as
   // columns.
   Matrix gradients;
+  // For a cut with a rotation: its r, and the gradients of r as columns.
+  Vector torque;
+  Matrix torque_gradients;
 };
 
 // A point of the working set. It stands for g(x, t) <= 0 if it is plain, and
-// for ghat(x, t) <= 0 if it has a model.
+// for ghat(x, t) <= 0 if it is refined, by a model in t or a rotation.
 struct Cut {
   Cut(const Term* of, Channel which, const Point& where, double weight = 0.0)
-      : term(of), channel(which), t(where), multiplier(weight) {}
+      : term(of), channel(std::move(which)), t(where), multiplier(weight) {
+    // An eigenvalue itself is neither smooth nor affine.
+    if (of != nullptr && of->is_matrix() && !channel.direction)
+      channel = Channel::Along(Vector::Unit(of->order, 0));
+  }
+
+  bool is_refined() const { return model || rotation; }
+  void MakePlain() {
+    model = nullptr;
+    rotation = nullptr;
+  }
 
   const Term* term;
   Channel channel;
   Point t;
   double multiplier;
   std::shared_ptr<const RefinedModel> model;
+  std::shared_ptr<const Rotation> rotation;
 
   // Only for an affine term, where it serves for every x. The drift is what
   // rounding has added to g since.

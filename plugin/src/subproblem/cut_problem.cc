@@ -18,6 +18,8 @@ constexpr double kAffineError = 1e-9;
 constexpr double kRowToleranceShare = 0.1;
 // A cut within this share of its summands' size from its limit may bind.
 constexpr double kNearLimit = 1e-2;
+// In units of a row's noise: more than the subproblem may miss it by.
+constexpr double kNoiseMargin = 4;
 // To measure the error of a difference: a step long enough to meet other
 // rounding, and short enough to add no truncation.
 constexpr double kLongerStep = 7;
@@ -59,6 +61,26 @@ CutProblem::CutProblem(const Program& program, Cuts cuts, const Vector& x,
   is_equality_.reserve(cuts_.size());
   for (const Cut& cut : cuts_) is_equality_.push_back(cut.term->is_equality);
   CheckExpansions(x);
+  SetMargins();
+}
+
+// Far out on a log scale, the rounding of terms that cancel can exceed any
+// tolerance. A cut there keeps clear of it, which costs only the last digits of
+// x.
+void CutProblem::SetMargins() {
+  TermEvaluator evaluator(program_);
+  margins_.reserve(cuts_.size());
+  for (const Cut& cut : cuts_) {
+    const Term& term = *cut.term;
+    margins_.push_back(Margin(term));
+    if (!term.domain->is_logarithmic() || term.has_level()) continue;
+    evaluator.Bind(term);
+    const double noise = evaluator.Noise(cut.t, cut.channel);
+    if (noise > kRowToleranceShare * limits_[term.number].tolerance &&
+        term.rounding() * std::abs(evaluator.value(cut.channel)) <=
+            kNearLimit * noise)
+      margins_.back() += kNoiseMargin * noise;
+  }
 }
 
 void CutProblem::CheckExpansions(const Vector& x) {
@@ -117,11 +139,11 @@ std::optional<Evaluation> CutProblem::Evaluate(const Vector& x) {
     const Cut& cut = cuts_[i];
     const Term& term = *cut.term;
     const double value =
-        trusts_models_ || !cut.model
+        trusts_models_ || !cut.is_refined()
             ? evaluator.Value(cut)
             : std::max(evaluator.ValueAt(cut, cut.t),
-                       evaluator.ValueAt(cut, evaluator.Stepped(cut).t));
-    evaluation.values[i] = value + (Margin(term) - term.LevelIn(x));
+                       evaluator.Value(evaluator.Stepped(cut)));
+    evaluation.values[i] = value + (margins_[i] - term.LevelIn(x));
     if (!std::isfinite(evaluation.values[i])) return std::nullopt;
   }
   return evaluation;
@@ -150,7 +172,7 @@ bool CutProblem::LinearizeObjectives(const Vector& x, Linearization* point) {
   for (const Term& term : program_.objectives()) {
     evaluator.Bind(term);
     if (!evaluator.Evaluate(Point(), TermEvaluator::kJacobian)) return false;
-    point->cost += evaluator.value(0);
+    point->cost += evaluator.outputs()[0];
     derivatives = evaluator.jacobian().transpose();
     if (Estimates::OfTerm& estimate = estimates_[term]; estimate.is_affine) {
       if (estimate.gradient.size() == 0) estimate.gradient = derivatives;
@@ -212,7 +234,7 @@ bool CutProblem::LinearizeCuts(const Vector& x, Linearization* point) {
     }
     if (!evaluator.Linearize(cut, &point->values[i], &derivatives))
       return false;
-    point->values[i] += Margin(term) - term.LevelIn(x);
+    point->values[i] += margins_[i] - term.LevelIn(x);
     if (term.has_level()) derivatives(term.size() - 1, 0) = -1.0;
     ToTangent(term, &derivatives);
     const int size = SizeOf(term.tangents);
@@ -232,14 +254,25 @@ bool CutProblem::LinearizeCuts(const Vector& x, Linearization* point) {
     const Term& term = *cuts_[i].term;
     Estimates::OfTerm& estimate = estimates_[term];
     const double size = std::abs(point->values[i]) + summands[i];
-    if (point->values[i] >= -kNearLimit * size)
-      estimate.magnitude = std::max(estimate.magnitude, summands[i]);
     const double tolerance = limits_[term.number].tolerance +
                              optimality_tolerance_ * term.LevelIn(x);
     point->noise[i] = term.rounding() * size;
+    const bool is_far_out = term.domain->is_logarithmic() &&
+                            !term.has_level() &&
+                            point->noise[i] > kRowToleranceShare * tolerance;
+    if (point->values[i] >= -kNearLimit * size && !is_far_out)
+      estimate.magnitude = std::max(estimate.magnitude, summands[i]);
+    // A step's error is a share of a unit, even in a variable that is 0.
+    if (term.domain->is_logarithmic() && estimates_.units.size() > 0) {
+      const auto row = (*point->jacobian)[i];
+      for (int k = 0; k < row.size; ++k)
+        point->noise[i] =
+            std::max(point->noise[i], kEpsilon * std::abs(row.values[k]) *
+                                          estimates_.units[row.columns[k]]);
+    }
     point->tolerances[i] =
         std::max(kRowToleranceShare * tolerance, point->noise[i]);
-    point->ranges[i] = term.is_searched() ? estimate.range : 0.0;
+    point->ranges[i] = term.is_searched() && !term.domain->is_logarithmic() ? estimate.range : 0.0;
   }
   return summands.allFinite();
 }
@@ -266,15 +299,17 @@ ElementHessians CutProblem::Elements(const Vector& x, const Vector& multipliers,
   for (const Term& term : program_.objectives()) {
     if (IsCurved(term)) weighted.emplace_back(&term, Channel(), Point(), 1.0);
   }
+  Vector own;
   const auto sum_gradients = [&](int first, int count, Vector* gradient) {
     const Term& term = *weighted[first].term;
     evaluator.Bind(term, estimates_[term].magnitude);
     gradient->setZero(term.size());
+    own.resize(term.size());
     for (int i = first; i < first + count; ++i) {
       const Cut& cut = weighted[i];
       if (!evaluator.Evaluate(cut.t, TermEvaluator::kJacobian)) return false;
-      *gradient += cut.multiplier * cut.channel.sign *
-                   evaluator.jacobian().row(cut.channel.component);
+      evaluator.GetGradient(cut.channel, own);
+      *gradient += cut.multiplier * own;
     }
     return true;
   };
@@ -318,13 +353,13 @@ Vector CutProblem::GradientError(const Vector& x, const Vector& multipliers) {
     if (!usual.Evaluate(cut.t, TermEvaluator::kJacobian) ||
         !longer.Evaluate(cut.t, TermEvaluator::kJacobian))
       continue;
-    Matrix change = (longer.jacobian() - usual.jacobian())
-                        .row(cut.channel.component)
-                        .transpose();
+    Matrix both(term.size(), 2);
+    longer.GetGradient(cut.channel, both.col(0));
+    usual.GetGradient(cut.channel, both.col(1));
+    Matrix change = both.col(0) - both.col(1);
     ToTangent(term, &change);
     for (int k = 0; k < SizeOf(term.tangents); ++k)
-      error[term.tangents[k]] +=
-          multipliers[i] * cut.channel.sign * change(k, 0);
+      error[term.tangents[k]] += multipliers[i] * change(k, 0);
   }
   return error;
 }

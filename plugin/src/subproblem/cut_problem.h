@@ -43,6 +43,7 @@ class CutProblem final : public FiniteProblem {
 
  private:
   void CheckExpansions(const Vector& x);
+  void SetMargins();
   bool LinearizeResiduals(const Vector& x, HessianModel model,
                           Linearization* point);
   bool LinearizeObjectives(const Vector& x, Linearization* point);
@@ -56,6 +57,7 @@ class CutProblem final : public FiniteProblem {
   double optimality_tolerance_;
   Estimates& estimates_;
   std::vector<bool> is_equality_;
+  std::vector<double> margins_;  // By row.
   bool trusts_models_ = true;
 };
 

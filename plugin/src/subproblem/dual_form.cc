@@ -101,6 +101,7 @@ SubproblemResult SolveDualForm(const SubproblemSolver& primal, const Vector& x,
     DualCut& function =
         functions.emplace_back(program, primal.estimates(), cut);
     term.function = &function;
+    term.order = 0;
     term.domain = Domain::Empty().get();
     term.parameters.push_back(function.eta().data());
     statement.nonnegative_blocks.emplace_back(function.eta().data(),

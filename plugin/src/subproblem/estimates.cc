@@ -15,12 +15,24 @@ namespace {
 constexpr double kAffineProbe = 1e-2;
 constexpr double kAffineChange = 1e-9;
 
-// A t that is nothing special, so that no curvature vanishes there by design.
-Point GenericIndex(const Domain& domain) {
+// On a wide set, curvature may show at some magnitudes only. This many places
+// are a few decades apart.
+constexpr int kWideProbes = 15;
+
+// Places t that are nothing special, so that no curvature vanishes there by
+// design.
+std::vector<Point> GenericIndices(const Domain& domain) {
   Random random(1);
   Point u(domain.dimension());
   for (double& entry : u) entry = random.Symmetric();
-  return domain.ToIndex(domain.FromCube(u));
+  std::vector<Point> places = {domain.ToIndex(domain.FromCube(u))};
+  if (!domain.is_wide()) return places;
+  const LogScale& scale = *domain.log_scale();
+  const int count = static_cast<int>(kWideProbes * scale.length());
+  for (int i = 1; i < count; ++i)
+    places.emplace_back(
+        Point::Constant(1, scale.ToIndex(2.0 * (i + u[0] / 4) / count - 1.0)));
+  return places;
 }
 
 // A random step that leads away from the nearer bound.
@@ -57,17 +69,22 @@ void ProbeLinearity(const Program& program, const Vector& x,
         bool& is_affine = (*estimates)[term].is_affine;
         if (!is_affine) continue;
         evaluator.Bind(term, (*estimates)[term].magnitude);
-        is_affine = evaluator.Evaluate(GenericIndex(*term.domain),
-                                       TermEvaluator::kJacobian) &&
-                    visit(term.number, evaluator.jacobian());
+        const std::vector<Point> places = GenericIndices(*term.domain);
+        for (int i = 0; i < SizeOf(places) && is_affine; ++i) {
+          if (term.domain->is_wide() && !evaluator.SuitsCut(places[i]))
+            continue;
+          is_affine = evaluator.Evaluate(places[i], TermEvaluator::kJacobian) &&
+                      visit(term.number, i, evaluator.jacobian());
+        }
       }
     }
   };
 
   program.host().MoveTo(x);
-  std::vector<RowMatrix> before(program.num_terms());
-  for_each_jacobian([&](int number, const auto& jacobian) {
-    before[number] = jacobian;
+  std::vector<std::vector<RowMatrix>> before(program.num_terms());
+  for_each_jacobian([&](int number, int place, const auto& jacobian) {
+    before[number].resize(place);
+    before[number].emplace_back(jacobian);
     return true;
   });
   Vector moved;
@@ -77,8 +94,10 @@ void ProbeLinearity(const Program& program, const Vector& x,
     for (Estimates::OfTerm& term : estimates->terms) term.is_affine = false;
     return;
   }
-  for_each_jacobian([&](int number, const auto& jacobian) {
-    return IsUnchanged(before[number], jacobian);
+  for_each_jacobian([&](int number, int place, const auto& jacobian) {
+    return place >= SizeOf(before[number]) ||
+           before[number][place].size() == 0 ||
+           IsUnchanged(before[number][place], jacobian);
   });
   estimates->are_residuals_linear =
       !program.has_residuals() ||

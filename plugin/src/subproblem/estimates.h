@@ -43,6 +43,7 @@ struct Estimates {
   }
 
   std::vector<OfTerm> terms;
+  Vector units;  // Of the variables, once they are known.
   bool are_residuals_linear = false;
   std::shared_ptr<const ResidualExpansion> residuals;  // The last, if any.
 };

@@ -15,7 +15,10 @@ Cuts LastActiveCuts(const Program& program) {
       if (point.piece != term.piece) continue;
       const double sign =
           term.is_equality ? 1.0 : std::copysign(1.0, point.multiplier);
-      cuts.emplace_back(&term, Channel{point.component, sign},
+      cuts.emplace_back(&term,
+                        term.is_matrix()
+                            ? Channel::Along(ToVector(point.direction))
+                            : Channel{point.component, sign},
                         ToVector(point.t), sign * point.multiplier);
     }
   }

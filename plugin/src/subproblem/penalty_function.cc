@@ -11,7 +11,8 @@ namespace {
 constexpr int kMaxSpecializedRows = 4;
 
 int NumResiduals(const Cut& cut) {
-  return 1 + (cut.model ? cut.model->max_num_free() : 0);
+  return 1 + (cut.model ? cut.model->max_num_free() : 0) +
+         (cut.rotation ? cut.rotation->size() : 0);
 }
 
 }  // namespace

@@ -58,7 +58,7 @@ bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
       problem.Linearize(x, control_.hessian_model());
   *cuts = problem.TakeCuts(problem.multipliers());
   if (!point) return false;
-  context_.units = EstimateUnits(*point);
+  estimates_.units = context_.units = EstimateUnits(*point);
   context_.first_sizes = point->sizes;
   context_.reference_cost =
       std::max(ReferenceCost(*point, context_.units), std::abs(first_cost));

@@ -103,6 +103,7 @@ class CERES_SIP_EXPORT Enclosure {
 
  private:
   friend class Run;
+  friend class TailRun;
   static bool IsNormal(Ref a);
 
   // What is known without the node, which lasts for one run of the functor.
@@ -111,6 +112,7 @@ class CERES_SIP_EXPORT Enclosure {
   Node* node_ = nullptr;
   std::uint64_t run_ = 0;
   Doubts doubts_ = 0;
+  int index_ = 0;  // In place of the node, on the tail of a line.
 };
 
 }  // namespace ceres_sip::internal::proof

@@ -20,6 +20,7 @@ struct PointFinding {
   int component = 0;
   Coordinates t;
   double multiplier = 0.0;
+  Coordinates direction = {};
 };
 
 // As BlockSummary.
@@ -45,7 +46,8 @@ void CopyFindings(const From& from, Convert convert, To* to) {
   to->active_points.reserve(from.active_points.size());
   for (const auto& point : from.active_points) {
     to->active_points.push_back({point.block, point.piece, point.component,
-                                 convert(point.t), point.multiplier});
+                                 convert(point.t), point.multiplier,
+                                 convert(point.direction)});
   }
   to->blocks.reserve(from.blocks.size());
   for (const auto& block : from.blocks) {

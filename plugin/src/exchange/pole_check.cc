@@ -1,0 +1,37 @@
+#include "exchange/pole_check.h"
+
+#include "search/poles.h"
+
+namespace ceres_sip::internal {
+namespace {
+
+// A search that has met a pole has closed in on it far more than this, in the
+// chart.
+constexpr double kPoleWidth = 1e-5;
+
+}  // namespace
+
+std::optional<Pole> FindPole(const Program& program, const SearchedPoint& point,
+                             const std::vector<std::optional<Proof>>& proofs,
+                             double tolerance) {
+  program.host().MoveTo(point.x);
+  TermEvaluator evaluator(program);
+  for (const Term& term : program.constraints()) {
+    if (term.domain->dimension() == 0) continue;
+    evaluator.Bind(term);
+    if (term.number < SizeOf(proofs) && proofs[term.number]) {
+      const Proof& proof = *proofs[term.number];
+      if (proof.unproved_t.size() > 0 && IsPole(&evaluator, proof.unproved_t))
+        return Pole{&term, proof.unproved_t};
+    }
+    const Peak& worst = point.peaks(term).front();
+    if ((worst.width <= kPoleWidth || term.has_level() || !point.is_feasible) &&
+        IsPole(&evaluator, worst.t))
+      return Pole{&term, worst.t};
+    if (const std::optional<Point> t = FindEndlessRise(&evaluator, tolerance))
+      return Pole{&term, *t};
+  }
+  return std::nullopt;
+}
+
+}  // namespace ceres_sip::internal

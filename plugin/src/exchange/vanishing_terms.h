@@ -1,0 +1,20 @@
+#ifndef CERES_SIP_EXCHANGE_VANISHING_TERMS_H_
+#define CERES_SIP_EXCHANGE_VANISHING_TERMS_H_
+
+#include <optional>
+
+#include "exchange/searched_point.h"
+#include "subproblem/subproblem_solver.h"
+
+namespace ceres_sip::internal {
+
+// On a set with no end, the coefficient of g's fastest growing term is often 0
+// at the solution. Steps only get within rounding of that, which far enough out
+// is still a huge violation. So this is x with 0 for each negligible variable
+// of a violated term on a log scale, if there is any.
+std::optional<Vector> WithoutVanishingTerms(const SubproblemSolver& solver,
+                                            const SearchedPoint& point);
+
+}  // namespace ceres_sip::internal
+
+#endif  // CERES_SIP_EXCHANGE_VANISHING_TERMS_H_
