@@ -1,6 +1,7 @@
 #ifndef CERES_SIP_EXAMPLES_FIT_BASIS_H_
 #define CERES_SIP_EXAMPLES_FIT_BASIS_H_
 
+#include <memory>
 #include <vector>
 
 #include "Eigen/Core"
@@ -8,50 +9,69 @@
 
 namespace fit {
 
+// The size of the basis functions varies by at most this factor on an interval
+// that has one scale. A smaller one would make more intervals.
+constexpr double kMagnitudeRatio = 1e3;
+
 // A stretch of x on which the curve is one polynomial. With c the coefficients
 // of the whole curve,
 //
 //   v(x) = sum_k a_k T_k(s),   a = to_series * c.segment(first, size()).
 struct Piece {
-  Range domain;  // The first and last piece reach to infinity.
-  double center;
-  double half_width;
-  int first;
-  Eigen::MatrixXd to_series;
+  // s runs from -1 to 1 over the span. At first to_series is the identity.
+  Piece(Range span, int first, int size);
 
   int size() const { return to_series.cols(); }
   double ToS(double x) const { return (x - center) / half_width; }
   double ToX(double s) const { return center + half_width * s; }
-  // T_0 ... T_{size() - 1} at x.
-  void EvaluateTerms(double x, double* terms) const;
-  // The blocks that Ceres sees: each coefficient is one.
-  std::vector<double*> Blocks(Eigen::VectorXd* c) const;
+  // Maps the piece's coefficients to the derivative in s of that order.
+  Eigen::RowVectorXd Derivative(int order, double x) const;
+
+  Range domain;  // The span, or more.
+  double center;
+  double half_width;
+  int first;
+  Eigen::MatrixXd to_series;
+  // How large the basis functions grow on the span.
+  double magnitude = 1.0;
 };
 
-// A polynomial is one piece. A cubic spline has a piece between each two knots,
-// and its coefficients are those of the B-splines.
-struct Basis {
-  std::vector<Piece> pieces;
-  std::vector<double> knots;  // With each end four times. Empty if no spline.
-
-  int size() const { return pieces.back().first + pieces.back().size(); }
-  int PieceAt(double x) const;
+// The basis functions that are not 0 at some x, and the index of the first.
+struct BasisValues {
+  int first;
+  Eigen::Matrix<double, 1, Eigen::Dynamic, Eigen::RowMajor, 1, kMaxDegree + 1>
+      values;
 };
 
-// Throws std::runtime_error if the data cannot determine the coefficients.
-Basis MakeBasis(const Request& request, const Data& data);
+// The functions of which the curve is a linear combination.
+class Basis {
+ public:
+  virtual ~Basis() = default;
+
+  virtual BasisValues Evaluate(double x) const = 0;
+
+  int size() const { return pieces_.back().first + pieces_.back().size(); }
+  // In order. They cover every x at which the curve is constrained.
+  const std::vector<Piece>& pieces() const { return pieces_; }
+  const Piece& PieceAt(double x) const;
+
+ protected:
+  std::vector<Piece> pieces_;
+};
 
 // A basis with its coefficients.
-class Curve {
- public:
-  Curve(const Basis& basis, const Eigen::VectorXd& c);
+struct Curve {
+  std::shared_ptr<const Basis> basis;
+  Eigen::VectorXd c;
 
   // The value of v.
-  double operator()(double x) const;
-
- private:
-  const Basis& basis_;
-  std::vector<Eigen::VectorXd> series_;
+  double operator()(double x) const {
+    const auto [first, values] = basis->Evaluate(x);
+    return values.dot(c.segment(first, values.size()));
+  }
+  double WeightedError(const Row& row) const {
+    return row.root_weight * ((*this)(row.x) - row.v);
+  }
 };
 
 }  // namespace fit

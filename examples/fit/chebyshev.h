@@ -3,6 +3,8 @@
 #ifndef CERES_SIP_EXAMPLES_FIT_CHEBYSHEV_H_
 #define CERES_SIP_EXAMPLES_FIT_CHEBYSHEV_H_
 
+#include <cmath>
+
 #include "Eigen/Core"
 
 namespace fit {
@@ -20,6 +22,36 @@ void EvaluateChebyshev(const T& s, int count, T* values) {
   for (int k = 2; k < count; ++k) {
     values[k] = 2.0 * values[k / 2] * values[k - k / 2] - values[k % 2];
   }
+}
+
+// The extrema of T_{count - 1}, from -1 to 1.
+inline double ChebyshevPoint(int i, int count) {
+  return count > 1 ? -std::cos(M_PI * i / (count - 1)) : 0.0;
+}
+
+// The series of polynomials with count coefficients, one to a column, from the
+// row f(s) of their values. At Chebyshev's points the T_k are orthogonal:
+//
+//   a_k = 2 / n sum_i f(s_i) T_k(s_i),   n = count - 1,
+//
+// with the first and last of the terms, and of the a_k, halved.
+template <typename Function>
+Eigen::MatrixXd InterpolateChebyshev(int count, const Function& f) {
+  if (count == 1) return f(0.0);
+  const auto share = [&](int i) {
+    return i == 0 || i == count - 1 ? 0.5 : 1.0;
+  };
+  Eigen::MatrixXd series = Eigen::MatrixXd::Zero(count, f(0.0).size());
+  for (int i = 0; i < count; ++i) {
+    const Eigen::RowVectorXd values = f(ChebyshevPoint(i, count));
+    for (int k = 0; k < count; ++k) {
+      // T_k(-cos a) = (-1)^k cos(k a).
+      const double term = (k % 2 == 0 ? -1.0 : 1.0) *
+                          ChebyshevPoint(k * i % (2 * count - 2), count);
+      series.row(k) += 2.0 / (count - 1) * share(i) * share(k) * term * values;
+    }
+  }
+  return series;
 }
 
 // Maps the coefficients of a series to those of its derivative:

@@ -1,37 +1,32 @@
-// Fits that minimise a sum over the rows, in memory that does not grow with
-// them.
+// Fits that minimise a sum of squares, in memory that does not grow with the
+// rows.
 
 #ifndef CERES_SIP_EXAMPLES_FIT_LEAST_SQUARES_H_
 #define CERES_SIP_EXAMPLES_FIT_LEAST_SQUARES_H_
 
-#include <memory>
-#include <string>
+#include <functional>
 #include <vector>
 
-#include "ceres/loss_function.h"
-#include "fit/shape.h"
+#include "fit/model.h"
 
 namespace fit {
 
-Fit FitLeastSquares(const Data& data, const Basis& basis,
-                    const std::vector<Condition>& conditions);
+// Multiplies a row's squared error, on top of the row's own weight.
+using Weight = std::function<double(const Row&)>;
 
-// One of the losses that --loss names. The scale is in units of v.
-std::unique_ptr<ceres::LossFunction> MakeLoss(const std::string& name,
-                                              double scale);
+inline double UnitWeight(const Row& /*row*/) { return 1.0; }
 
-// A scale at which that loss treats the bulk of the rows as inliers.
-double EstimateLossScale(const Data& data, const Basis& basis,
-                         const std::string& name);
+// Few residuals whose sum of squares is that of the rows' weighted errors.
+std::vector<Residuals> Reduce(const Data& data, const Basis& basis,
+                              const Weight& weight = UnitWeight);
 
-// Half the sum of loss(error^2).
-double TotalLoss(const Data& data, const Curve& curve,
-                 const ceres::LossFunction& loss);
+double SumOfSquares(const std::vector<Residuals>& all,
+                    const Eigen::VectorXd& c);
 
-// Minimises TotalLoss, starting from the given coefficients.
-Fit FitRobustly(const Data& data, const Basis& basis,
-                const std::vector<Condition>& conditions,
-                const ceres::LossFunction& loss, const Eigen::VectorXd& start);
+// Minimises the sum of their squares, plus the model's penalty. The start, if
+// any, only saves time.
+Fit FitLeastSquares(const std::vector<Residuals>& rows, const Model& model,
+                    const Curve& start = {});
 
 }  // namespace fit
 

@@ -4,6 +4,8 @@
 #include <iostream>
 #include <vector>
 
+#include "fit/drawing.h"
+#include "fit/json.h"
 #include "fit/report.h"
 #include "support/files.h"
 
@@ -27,13 +29,13 @@ ExitCode Run(const Request& request) {
                       "): ", fit.message));
     return kNoSolution;
   }
-  if (!result.conditions.empty() && !fit.certified) {
+  if (!result.constraints.conditions.empty() && !fit.certified) {
     Tell("note: a search found the shape to hold, but it could not be proved");
   }
 
   std::vector<files::Output> outputs;
   if (!request.plot_path.empty()) {
-    outputs.push_back({request.plot_path, ToSvg(request, result)});
+    outputs.push_back({request.plot_path, ToSvg(result)});
   }
   if (!request.curve_path.empty()) {
     outputs.push_back({request.curve_path, ToCsv(request, result)});

@@ -1,4 +1,6 @@
-// minimise e  subject to  |v(x_i) - v_i| <= e  for every row i.
+// minimise e  subject to  r_i |v(x_i) - v_i| <= e  for every row i,
+//
+// where r_i is the root of its weight.
 //
 // Few rows decide the answer. So the problem is solved on a few, the worst of
 // the rest are added, and so on until no row is left outside.
@@ -12,6 +14,8 @@
 #include <utility>
 
 #include "fit/affine_cost.h"
+#include "fit/lagrange_basis.h"
+#include "fit/shape_problem.h"
 
 namespace fit {
 namespace {
@@ -26,30 +30,22 @@ constexpr double kMaxRoundOff = 1e3 * kTolerance;
 // A row's index and the sign of its error.
 using Cut = std::pair<size_t, double>;
 
-// Adds both sides of as many rows as a piece has coefficients, each the
-// farthest from those before in the product of the distances (Leja's points). A
-// curve that is held there is held at every row. The worst rows alone can leave
-// it all but free where the data are sparse, and the solver would drift far
-// away.
+// Adds both sides of the rows at Leja's points of each polynomial. A curve that
+// is held there is held at every row. The worst rows alone can leave it all but
+// free where the data are sparse, and the solver would drift far away.
 void AddAnchors(const Data& data, const Basis& basis, std::set<Cut>* cuts) {
-  size_t first = 0;
-  for (const Piece& piece : basis.pieces) {
-    size_t end = first;
-    while (end < data.rows.size() && data.rows[end].x <= piece.domain.upper) {
-      ++end;
+  for (size_t begin = 0; begin < data.rows.size();) {
+    const Piece& piece = basis.PieceAt(data.rows[begin].x);
+    std::vector<double> x;
+    for (size_t i = begin; i < data.rows.size() &&
+                           basis.PieceAt(data.rows[i].x).first == piece.first;
+         ++i) {
+      x.push_back(data.rows[i].x);
     }
-    std::vector<double> products(end - first, 1.0);
-    for (int k = 0; k < piece.size() && first < end; ++k) {
-      const size_t anchor =
-          first + (std::max_element(products.begin(), products.end()) -
-                   products.begin());
-      cuts->insert({{anchor, 1.0}, {anchor, -1.0}});
-      for (size_t i = first; i < end; ++i) {
-        products[i - first] *=
-            std::abs(data.rows[i].x - data.rows[anchor].x) / piece.half_width;
-      }
+    for (const size_t i : FindLejaPoints(x, piece.size())) {
+      cuts->insert({{begin + i, 1.0}, {begin + i, -1.0}});
     }
-    first = end;
+    begin += x.size();
   }
 }
 
@@ -65,7 +61,7 @@ bool AddWorstRows(const Data& data, const Curve& curve, size_t num_stretches,
     if (first == end) continue;
     errors.clear();
     for (size_t i = first; i < end; ++i) {
-      errors.push_back(curve(data.rows[i].x) - data.rows[i].v);
+      errors.push_back(curve.WeightedError(data.rows[i]));
     }
     const auto [low, high] = std::minmax_element(errors.begin(), errors.end());
     if (*high > bound) cuts->emplace(first + (high - errors.begin()), 1.0);
@@ -74,18 +70,17 @@ bool AddWorstRows(const Data& data, const Curve& curve, size_t num_stretches,
   return cuts->size() > num_cuts;
 }
 
-// sign * (v(x_i) - v_i) - e <= 0.
-void AddCut(const Row& row, double sign, const Basis& basis, Eigen::VectorXd* c,
-            double* e, ceres_sip::Problem* sip) {
-  const Piece& piece = basis.pieces[basis.PieceAt(row.x)];
-  Eigen::RowVectorXd terms(piece.size());
-  piece.EvaluateTerms(row.x, terms.data());
-  Eigen::RowVectorXd a(piece.size() + 1);
-  a << sign * terms * piece.to_series, -1.0;
-  std::vector<double*> blocks = piece.Blocks(c);
+// sign * r_i (v(x_i) - v_i) - e <= 0.
+void AddCut(const Row& row, double sign, const Basis& basis, double* e,
+            ShapeProblem* problem) {
+  const auto [first, values] = basis.Evaluate(row.x);
+  const double factor = sign * row.root_weight;
+  Eigen::RowVectorXd a(values.size() + 1);
+  a << factor * values, -1.0;
+  std::vector<double*> blocks = problem->Blocks(first, values.size());
   blocks.push_back(e);
-  sip->AddInequalityBlock(
-      new AffineCost(a, Eigen::VectorXd::Constant(1, sign * row.v)), blocks);
+  problem->sip()->AddInequalityBlock(
+      new AffineCost(a, Eigen::VectorXd::Constant(1, factor * row.v)), blocks);
 }
 
 }  // namespace
@@ -93,43 +88,41 @@ void AddCut(const Row& row, double sign, const Basis& basis, Eigen::VectorXd* c,
 double LargestError(const Data& data, const Curve& curve) {
   double largest = 0.0;
   for (const Row& row : data.rows) {
-    largest = std::max(largest, std::abs(curve(row.x) - row.v));
+    largest = std::max(largest, std::abs(curve.WeightedError(row)));
   }
   return largest;
 }
 
-Fit FitMinimax(const Data& data, const Basis& basis,
-               const std::vector<Condition>& conditions,
-               const Eigen::VectorXd& start) {
+Fit FitMinimax(const Data& data, const Model& model, const Curve& start) {
+  const Basis& basis = *model.basis;
   Fit fit;
-  fit.c = start;
+  fit.curve = start;
   std::set<Cut> cuts;
   const auto add_rows_beyond = [&](double bound) {
-    return AddWorstRows(data, Curve(basis, fit.c),
+    return AddWorstRows(data, fit.curve,
                         kStretchesPerCoefficient * basis.size(), bound, &cuts);
   };
   AddAnchors(data, basis, &cuts);
   add_rows_beyond(-std::numeric_limits<double>::infinity());
   double e = 0.0;
+  const auto add_cost = [&](ShapeProblem* problem) {
+    e = LargestError(data, fit.curve);
+    // The objective is e + 1. The solver's tolerance is relative to it, and
+    // must not vanish on exact data when the rows' tolerance does not.
+    problem->sip()->AddObjectiveBlock(
+        new AffineCost(Eigen::MatrixXd::Ones(1, 1), -Eigen::VectorXd::Ones(1)),
+        &e);
+    for (const auto& [i, sign] : cuts) {
+      AddCut(data.rows[i], sign, basis, &e, problem);
+    }
+  };
   // This ends, as every round adds a row and none is dropped.
   do {
-    e = LargestError(data, Curve(basis, fit.c));
-    const auto add_cost = [&](Eigen::VectorXd* c, ceres::Problem* /*problem*/,
-                              ceres_sip::Problem* sip) {
-      // The objective is e + 1. The solver's tolerance is relative to it, and
-      // must not vanish on exact data when the rows' tolerance does not.
-      sip->AddObjectiveBlock(new AffineCost(Eigen::MatrixXd::Ones(1, 1),
-                                            -Eigen::VectorXd::Ones(1)),
-                             &e);
-      for (const auto& [i, sign] : cuts) {
-        AddCut(data.rows[i], sign, basis, c, &e, sip);
-      }
-    };
-    fit = SolveWithShape(basis, conditions, fit.c, add_cost);
+    fit = SolveWithShape(model, fit.curve.c, add_cost);
   } while (fit.converged() && add_rows_beyond(e + kTolerance));
 
-  const double round_off =
-      std::numeric_limits<double>::epsilon() * fit.c.lpNorm<Eigen::Infinity>();
+  const double round_off = std::numeric_limits<double>::epsilon() *
+                           fit.curve.c.lpNorm<Eigen::Infinity>();
   if (fit.converged() && round_off > kMaxRoundOff) {
     fit.termination = ceres_sip::NO_CONVERGENCE;
     fit.message =

@@ -1,18 +1,15 @@
 #ifndef CERES_SIP_EXAMPLES_FIT_MINIMAX_H_
 #define CERES_SIP_EXAMPLES_FIT_MINIMAX_H_
 
-#include <vector>
-
-#include "fit/shape.h"
+#include "fit/model.h"
 
 namespace fit {
 
+// The largest weighted error.
 double LargestError(const Data& data, const Curve& curve);
 
-// Minimises LargestError, starting from the given coefficients.
-Fit FitMinimax(const Data& data, const Basis& basis,
-               const std::vector<Condition>& conditions,
-               const Eigen::VectorXd& start);
+// Minimises LargestError, from a curve in the model's basis.
+Fit FitMinimax(const Data& data, const Model& model, const Curve& start);
 
 }  // namespace fit
 

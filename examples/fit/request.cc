@@ -34,12 +34,10 @@ void AddChoice(CLI::App* app, const std::string& name,
   app->add_option_function<std::string>(name, choose, help)->type_name(words);
 }
 
-// CLI11 would take "nan" for a number, and "010" for octal.
 CLI::Validator Between(double lower, double upper) {
   const auto check = [=](std::string& given) {
-    const auto value = table::ReadNumber(given).with_decimal_point;
-    if (!value || given.find(',') != given.npos || *value < lower ||
-        *value > upper) {
+    const std::optional<double> value = ReadArgument(given);
+    if (!value || *value < lower || *value > upper) {
       return text::Concat(text::Quote(given), " is not a number from ", lower,
                           " to ", upper);
     }
@@ -49,8 +47,40 @@ CLI::Validator Between(double lower, double upper) {
   return {check, ""};
 }
 
+// An option that may be repeated, and takes an x and a number each time.
+void AddFixedPoints(CLI::App* app, const std::string& name,
+                    std::vector<std::pair<std::string, double>>* points,
+                    const std::string& words, const std::string& help) {
+  const auto add = [=](std::pair<std::string, std::string> given) {
+    const std::string error =
+        Between(-kMaxMagnitude, kMaxMagnitude)(given.second);
+    const std::optional<double> value = ReadArgument(given.second);
+    if (!error.empty() || !value) throw CLI::ValidationError(name, error);
+    points->emplace_back(given.first, *value);
+  };
+  app->add_option_function<std::pair<std::string, std::string>>(name, add, help)
+      ->type_name(words)
+      ->trigger_on_parse();
+}
+
+void AddWeightOptions(CLI::App* app, Request* request) {
+  const auto add = [=](const std::string& name, Weighting weighting,
+                       const std::string& help) {
+    const auto choose = [=](const std::string& column) {
+      if (column.empty()) throw CLI::ValidationError(name, "needs a column");
+      request->weighting = weighting;
+      request->table.columns.push_back(column);
+    };
+    return app->add_option_function<std::string>(name, choose, help)
+        ->type_name("COLUMN");
+  };
+  add("--weights", Weighting::kWeights, "Multiplies each squared error")
+      ->excludes(
+          add("--sigma", Weighting::kSigma, "The standard deviations of y"));
+}
+
 void AddModelOptions(CLI::App* app, Request* request) {
-  app->option_defaults()->group("Model");
+  app->option_defaults()->group("Model (by default a smoothing spline)");
   auto* degree =
       app->add_option("--degree", request->degree,
                       text::Concat("A polynomial of degree 0 to ", kMaxDegree))
@@ -69,6 +99,9 @@ void AddModelOptions(CLI::App* app, Request* request) {
       ->needs(loss);
   app->add_flag("--minimax", request->minimax, "Minimise the largest error")
       ->excludes(loss);
+  AddWeightOptions(app, request);
+  app->add_flag("--log-x", request->log_x, "Fit a curve in log x");
+  app->add_flag("--log-y", request->log_y, "Fit a curve to log y");
 }
 
 void AddShapeOptions(CLI::App* app, Shape* shape) {
@@ -80,17 +113,14 @@ void AddShapeOptions(CLI::App* app, Shape* shape) {
   app->add_flag("--concave", shape->concave, "f'' <= 0");
   app->add_option("--min", shape->min, "f >= this value")->transform(finite);
   app->add_option("--max", shape->max, "f <= this value")->transform(finite);
-  const auto set_range = [shape](const std::pair<double, double>& ends) {
-    if (ends.first >= ends.second) {
-      throw CLI::ValidationError("--range", "LOW must be below HIGH");
-    }
-    shape->range = Range{ends.first, ends.second};
-  };
-  app->add_option_function<std::pair<double, double>>(
-         "--range", set_range,
+  app->add_option_function<std::pair<std::string, std::string>>(
+         "--range", [shape](const auto& ends) { shape->range = ends; },
          "The x on which the shape holds (default: those of the data)")
-      ->type_name("LOW HIGH")
-      ->transform(finite);
+      ->type_name("LOW HIGH");
+  AddFixedPoints(app, "--through", &shape->values, "X Y",
+                 "f(X) = Y; repeatable");
+  AddFixedPoints(app, "--slope", &shape->slopes, "X S",
+                 "f'(X) = S; repeatable");
 }
 
 void AddInputOptions(CLI::App* app, table::Options* table) {
@@ -106,6 +136,18 @@ void AddInputOptions(CLI::App* app, table::Options* table) {
             &table->delimiter, "What separates the fields");
   AddChoice(app, "--decimal", {{"point", '.'}, {"comma", ','}},
             &table->decimal_mark, "The decimal mark");
+  const auto set_order = [table](const std::string& name) {
+    for (const table::DateOrder order : table::kDateOrders) {
+      if (name == table::kDateOrderNames[order]) table->date_order = order;
+    }
+    if (!table->date_order) {
+      throw CLI::ValidationError("--date-order", "must be dmy|mdy|ymd");
+    }
+  };
+  app->add_option_function<std::string>("--date-order", set_order,
+                                        "x holds dates, in this order")
+      ->type_name("dmy|mdy|ymd");
+  table->allows_dates = true;
   app->add_option("--encoding", table->encoding, "Such as CP1251 or SHIFT_JIS");
   auto* header = app->add_option("--header", table->header_line,
                                  "The line that holds the column names")
@@ -119,6 +161,9 @@ void AddInputOptions(CLI::App* app, table::Options* table) {
 void AddOutputOptions(CLI::App* app, Request* request) {
   app->option_defaults()->group("Output");
   app->add_flag("--json", request->json, "Print the result as JSON");
+  app->add_flag("--band", request->band,
+                "Add a 95 % confidence band to the plot and the curve")
+      ->excludes("--minimax");
   app->add_option("--plot", request->plot_path, "Draw the data and both fits")
       ->type_name("OUT.svg");
   auto* curve =
@@ -143,6 +188,11 @@ void RefuseToOverwrite(const std::string& kept, const std::string& output) {
 
 }  // namespace
 
+std::optional<double> ReadArgument(const std::string& word) {
+  if (word.find(',') != word.npos) return std::nullopt;
+  return table::ReadNumber(word).with_decimal_point;
+}
+
 std::optional<Request> ParseCommandLine(int argc, const char* const* argv) {
   Request request;
   CLI::App app(
@@ -162,10 +212,6 @@ std::optional<Request> ParseCommandLine(int argc, const char* const* argv) {
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     throw std::runtime_error(text::Concat(error.what(), "; see --help"));
-  }
-  if (app.count("--degree") + app.count("--knots") == 0) {
-    throw std::runtime_error(
-        "give --degree for a polynomial or --knots for a spline; see --help");
   }
   if (request.json + (request.plot_path == "-") + (request.curve_path == "-") >
       1) {

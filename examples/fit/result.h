@@ -2,32 +2,46 @@
 #define CERES_SIP_EXAMPLES_FIT_RESULT_H_
 
 #include <optional>
-#include <vector>
+#include <string>
 
-#include "fit/shape.h"
+#include "fit/band.h"
+#include "fit/smoothing.h"
 
 namespace fit {
 
-// A fit and its errors over all rows, in the units of y.
+// A fit and its errors over all rows.
 struct ScoredFit : Fit {
+  // In the units of y, with no weights.
   double cost = 0.0;  // Half the sum of squares.
   double max_error = 0.0;
-  double objective = 0.0;  // What was minimised: one of those, or a loss.
+  // What was minimised, apart from a penalty: of the weighted errors in y or in
+  // log y, half the sum of the squares or of the loss, or the largest.
+  double objective = 0.0;
+  double penalty = 0.0;  // In the objective's units.
+};
+
+// Where a condition holds the curve back: a point, or a whole range.
+struct BindingRange {
+  std::string name;
+  Range range;
 };
 
 struct Result {
   Data data;
-  Basis basis;
-  std::vector<Condition> conditions;
-  std::optional<double> loss_scale;  // In the units of y.
+  Constraints constraints;
+  std::string model;  // In words.
+  std::optional<Smoothing> smoothing;
+  std::optional<double> loss_scale;  // In the units of a weighted error.
   ScoredFit plain;
   ScoredFit constrained;
+  std::optional<Band> band;
 
-  // Covers the data and the range of the shape.
-  Range Extent() const;
+  Range extent() const { return Extent(constraints, data); }
+  // A smoothing spline binds at every knot of a stretch. These are joined.
+  std::vector<BindingRange> BindingRanges() const;
 };
 
-// Reads the data and fits them, without the shape and with it.
+// Reads the data and fits them, without the constraints and with them.
 Result Compute(const Request& request);
 
 }  // namespace fit

@@ -205,6 +205,121 @@ BOOST_AUTO_TEST_CASE(columns_by_name_or_number) {
   CheckRefused(file, "no column '4'", options);
 }
 
+BOOST_AUTO_TEST_CASE(totals_are_left_out_with_a_note) {
+  for (const char* file : {
+           "run,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nTotal,10,105\n",
+           "run,x,y\nTOTAL:,10,105\na,1,10\nb,2,20\nc,3,35\nd,4,40\n",
+           "run,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nSum,,105\nMax,4,40\n",
+           "run,x,y\na,1,10\nb,2,20\nEast total,3,30\nc,3,35\nd,4,40\nWest "
+           "total,7,75\n",
+           "x;y\n1;10\n2;20\n3;35\n4;40\nGesamt;105\n",
+           "x,y\n1,10\n2,20\n3,35\n4,40\n10,105\n",
+       }) {
+    CheckValues(file, {1, 2, 3, 4}, {10, 20, 35, 40});
+    BOOST_TEST(
+        table::Parse(file, {}).notes.back().find("totals") != std::string::npos,
+        file);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(rows_that_only_resemble_totals_are_kept) {
+  CheckValues("who,x,y\nAnn,1,10\nBob,2,20\nMax,4,5\n", {1, 2, 4}, {10, 20, 5});
+  CheckValues("kind,x,y\ntotal,1,10\ntotal,2,20\n", {1, 2}, {10, 20});
+  CheckValues("x,y\n1,10\n2,20\n3,30\n", {1, 2, 3}, {10, 20, 30});
+}
+
+BOOST_AUTO_TEST_CASE(units_and_empty_columns_are_refused_by_name) {
+  CheckRefused(
+      "x,mass\n1,5 kg\n2,6 kg\n",
+      "line 2: '5 kg' in 'mass' is not a finite number: it has the unit 'kg'");
+  CheckRefused("x,price\n1,5\n2,$6.50\n3,7\n", "line 3: '$6.50' in 'price'");
+  CheckRefused("x,share,z\n1,5%,7\n2,6%,8\n", "the column 'share' has units");
+  CheckRefused("x,y\n1,\n2,\n", "the column 'y' is empty");
+  CheckRefused("x,y,z\n1,,7\n2,NA,8\n", "the column 'y' is empty");
+  table::Options options;
+  options.columns = {"x", "y"};
+  CheckRefused("x,y,z\n1,,7\n2,,8\n", "the column 'y' is empty", options);
+  options.columns = {"x", "z"};
+  CheckValues("x,y,z\n1,5%,7\n2,6%,8\n", {1, 2}, {7, 8}, options);
+  CheckValues("id,x,y\n1a,1,7\n1b,2,8\n", {1, 2}, {7, 8});
+}
+
+table::Options WithDates(std::optional<table::DateOrder> order = {}) {
+  table::Options options;
+  options.allows_dates = true;
+  options.date_order = order;
+  return options;
+}
+
+// 28 February and 1 March of a leap year.
+BOOST_AUTO_TEST_CASE(every_spelling_of_a_date_gives_the_same_days) {
+  const std::pair<std::string, std::string> spellings[] = {
+      {"2020-02-28", "2020-03-01"},
+      {"2020/2/28", "2020/3/1"},
+      {"28.02.2020", "01.03.2020"},
+      {"2/28/2020", "3/1/2020"},
+      {"28/02/20", "01/03/20"},
+      {"28-Feb-20", "1-Mar-20"},
+      {"28 February 2020", "1st March 2020"},
+      {"Friday, Feb 28, 2020", "Sunday, Mar 1, 2020"},
+      {"2020年2月28日", "2020年3月1日"},
+      {"2/28/2020 12:00 AM", "3/1/2020 0:00"},
+      {"2020-02-28T00:00:00Z", "2020-03-01T05:30:00+05:30"},
+      {"20200228T000000", "20200301T000000"}};
+  for (const auto& [first, second] : spellings) {
+    for (const std::string delimiter : {",", ";", "\t"}) {
+      for (const std::string& header : {""s, "when" + delimiter + "y\n"}) {
+        const char* quote = first.find(delimiter) == first.npos ? "" : "\"";
+        const std::string file =
+            text::Concat(header, quote, second, quote, delimiter, "7.5\n",
+                         quote, first, quote, delimiter, "8\n");
+        CheckValues(file, {2, 0}, {7.5, 8}, WithDates());
+        BOOST_TEST(table::Parse(file, WithDates())
+                           .dates.value_or(table::Dates())
+                           .origin == 1582848000.0,
+                   file);
+      }
+    }
+  }
+  CheckValues("m,y\n2021-01,1\n2021-03,2\n", {0, 59}, {1, 2}, WithDates());
+  CheckValues("m,y\nJan-21,1\nMar-21,2\n", {0, 59}, {1, 2}, WithDates());
+  CheckValues("t,y\n6:00,1\n6:00 PM,2\n", {0.25, 0.75}, {1, 2}, WithDates());
+  CheckValues("d,t,y\n1999-12-31,18:00,1\n2000-01-01,12:00:00,2\n", {0.75, 1.5},
+              {1, 2}, WithDates());
+  CheckValues("y,d\n1,1900-02-28\n2,1900-03-01\n3,Total\n", {0, 1}, {1, 2},
+              WithDates());
+}
+
+BOOST_AUTO_TEST_CASE(dates_in_doubt_are_refused_with_the_cure) {
+  const std::string file = "d,y\n01/02/2021,1\n01/03/2021,2\n";
+  CheckRefused(file, "--date-order dmy or --date-order mdy", WithDates());
+  CheckValues(file, {0, 28}, {1, 2}, WithDates(table::kDayFirst));
+  CheckValues(file, {0, 1}, {1, 2}, WithDates(table::kMonthFirst));
+  CheckRefused(file, "line 2: '01/02/2021' in 'd' is not a date in the order",
+               WithDates(table::kYearFirst));
+  CheckRefused("d,y\n13/02/2021,1\n02/14/2021,2\n", "line 3: '02/14/2021'",
+               WithDates());
+  CheckRefused("d,y\n20-06-29,1\n20-06-30,2\n", "--date-order ymd",
+               WithDates());
+  CheckRefused("d,y\n2021-02-27,1\n2021-02-28,2\n2021-02-29,3\n",
+               "line 4: '2021-02-29'", WithDates());
+  CheckRefused("d,y\n2021-02-27 10:00Z,1\n2021-02-28 10:00,2\n", "time zone",
+               WithDates());
+}
+
+BOOST_AUTO_TEST_CASE(dates_that_are_not_used_get_a_note) {
+  const auto notes = [](const std::string& file) {
+    return table::Parse(file, WithDates()).notes.at(0);
+  };
+  const std::string compact = "d,y\n20200630,1\n20200701,2\n";
+  BOOST_TEST(notes(compact).find("--date-order") != std::string::npos);
+  CheckValues(compact, {20200630, 20200701}, {1, 2}, WithDates());
+  CheckValues(compact, {0, 1}, {1, 2}, WithDates(table::kYearFirst));
+  const std::string wide = "day,a,b\n2020-06-30,1,3\n2020-07-01,2,4\n";
+  BOOST_TEST(notes(wide).find("'day'") != std::string::npos);
+  CheckValues(wide, {1, 2}, {3, 4}, WithDates());
+}
+
 BOOST_AUTO_TEST_CASE(names_become_utf8) {
   BOOST_TEST(table::Parse("\x80;\xB0\x43\n1;2\n", {}).columns[0].name == "€");
   BOOST_TEST(table::Parse("a\x1B[b;c\n1;2\n", {}).columns[0].name == "a [b");

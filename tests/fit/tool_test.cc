@@ -1,127 +1,9 @@
-// Runs ceres_sip_fit, and checks its curves from the coefficients it prints.
+#include "tool.h"
 
-#include <algorithm>
-#include <boost/test/unit_test.hpp>
-#include <cmath>
-#include <functional>
 #include <map>
-#include <random>
-
-#include "nlohmann/json.hpp"
-#include "support/files.h"
-#include "support/program.h"
-#include "support/table/table.h"
 
 namespace ceres_sip::test {
 namespace {
-
-using boost::test_tools::tolerance;
-using Json = nlohmann::json;
-using Values = std::vector<double>;
-
-// The Cox-de Boor recursion, on half-open spans.
-double BSpline(const Values& knots, int i, int degree, double x) {
-  if (degree == 0) return knots[i] <= x && x < knots[i + 1];
-  const auto ramp = [&](int j) {
-    const double span = knots[j + degree] - knots[j];
-    return span > 0 ? (x - knots[j]) / span : 0.0;
-  };
-  return ramp(i) * BSpline(knots, i, degree - 1, x) +
-         (1 - ramp(i + 1)) * BSpline(knots, i + 1, degree - 1, x);
-}
-
-std::function<double(double)> CurveOf(const Json& fit) {
-  const Values c = fit.at("coefficients");
-  const Values knots = fit.value("knots", Values());
-  return [=](double x) {
-    double y = 0.0;
-    for (int k = c.size() - 1; k >= 0; --k) {
-      if (knots.empty()) {
-        y = y * x + c[k];
-      } else {
-        y +=
-            c[k] * BSpline(knots, k, 3,
-                           std::min(x, std::nextafter(knots.back(), knots[0])));
-      }
-    }
-    return y;
-  };
-}
-
-// The least and greatest difference of the given order on a grid of the range.
-std::pair<double, double> Extremes(const Json& fit, int order) {
-  constexpr int kNumSteps = 1000;
-  const auto f = CurveOf(fit);
-  const Values range = fit.at("range");
-  Values y;
-  for (int i = 0; i <= kNumSteps; ++i) {
-    y.push_back(f(range[0] + (range[1] - range[0]) * i / kNumSteps));
-  }
-  for (; order > 0; --order, y.pop_back()) {
-    for (size_t i = 0; i + 1 < y.size(); ++i) y[i] = y[i + 1] - y[i];
-  }
-  const auto [least, greatest] = std::minmax_element(y.begin(), y.end());
-  return {*least, *greatest};
-}
-
-struct Tool : Workspace {
-  void Use(const std::string& name) {
-    const auto columns =
-        table::Parse(files::Read(CERES_SIP_DATA_DIR "/" + name), {}).columns;
-    Use(columns[0].values, columns[1].values);
-  }
-
-  void Use(const Values& new_x, const Values& new_y) {
-    x = new_x;
-    y = new_y;
-    std::string csv;
-    for (size_t i = 0; i < x.size(); ++i) {
-      csv += text::FromNumber(x[i]) + "," + text::FromNumber(y[i]) + "\n";
-    }
-    Write("data.csv", csv);
-  }
-
-  // Evenly spaced x in [0, 1], with uniform noise.
-  void Use(int num_rows, const std::function<double(double)>& f, double noise) {
-    std::mt19937 generator(1);
-    Values new_x;
-    Values new_y;
-    for (int i = 0; i < num_rows; ++i) {
-      new_x.push_back(i / (num_rows - 1.0));
-      new_y.push_back(f(new_x.back()) +
-                      noise * (2.0 * generator() / generator.max() - 1));
-    }
-    Use(new_x, new_y);
-  }
-
-  Json Fit(const std::string& options) const {
-    const Printout printout =
-        Run("ceres_sip_fit - --json " + options + " <data.csv");
-    BOOST_TEST_REQUIRE(printout.exit_code == 0,
-                       options << ": " << printout.err);
-    Json fit = Json::parse(printout.out);
-    BOOST_TEST(fit.at("termination") == "CONVERGENCE");
-    BOOST_TEST(fit.at("rows") == x.size());
-    return fit;
-  }
-
-  Values Errors(const Json& fit) const {
-    const auto f = CurveOf(fit);
-    Values errors;
-    for (size_t i = 0; i < x.size(); ++i) errors.push_back(f(x[i]) - y[i]);
-    return errors;
-  }
-
-  double Cost(const Json& fit) const {
-    double cost = 0.0;
-    for (const double error : Errors(fit)) cost += error * error / 2;
-    BOOST_TEST(fit.at("cost").get<double>() == cost, tolerance(1e-7));
-    return cost;
-  }
-
-  Values x;
-  Values y;
-};
 
 BOOST_FIXTURE_TEST_SUITE(tool, Tool)
 
@@ -243,30 +125,46 @@ BOOST_AUTO_TEST_CASE(minimax_of_unevenly_spread_rows) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(minimax_is_refused_or_beats_least_squares) {
+// The costs are those of Gram-Schmidt with 400 digits.
+BOOST_AUTO_TEST_CASE(high_degrees_on_unevenly_spread_rows) {
   Use("engel.csv");
-  for (int degree = 14; degree <= 30; degree += 4) {
-    const std::string model = text::Concat("--degree ", degree);
-    const Printout printout =
-        Run("ceres_sip_fit data.csv --json --minimax " + model);
-    BOOST_TEST(
-        (printout.exit_code == 3 || Json::parse(printout.out).at("max_error") <=
-                                        Fit(model).at("max_error")),
-        model);
+  for (const auto& [degree, cost] :
+       std::map<int, double>{{16, 797925.2630595675},
+                             {20, 775166.3512926166},
+                             {30, 698509.5365154692}}) {
+    BOOST_TEST(Cost(Fit(text::Concat("--degree ", degree))) == cost,
+               tolerance(1e-9));
   }
+  // These are those of Remez's algorithm with 200 digits.
+  BOOST_TEST(Fit("--degree 18 --minimax").at("max_error").get<double>() ==
+                 231.2893894246,
+             tolerance(1e-8));
+  BOOST_TEST(Fit("--degree 30 --minimax").at("max_error").get<double>() ==
+                 212.0304188755,
+             tolerance(1e-8));
+  const Json positive = Fit("--degree 21 --min 0");
+  BOOST_TEST(positive.at("certified") == true);
+  BOOST_TEST(Extremes(positive, 0).first > -1e-5);
+  BOOST_TEST(Cost(positive) < Cost(Fit("--degree 14 --min 0")));
 }
 
-// Against 120 digits, the cost is off by 2e-6 at degree 20 and by 7 % at 30.
-BOOST_AUTO_TEST_CASE(a_plain_fit_is_optimal_or_has_a_note) {
+// The best quintic rises everywhere, and a sextic that rises over so wide a
+// range is all but a quintic.
+BOOST_AUTO_TEST_CASE(a_shape_is_proved_on_a_wide_range) {
   Use("engel.csv");
-  const Printout sound = Run("ceres_sip_fit data.csv --degree 16");
-  BOOST_TEST(sound.err == "");
-  BOOST_TEST(sound.NumbersAfter({"Plain cost"}).at(0) == 797925.263,
-             tolerance(1e-8));
-  for (const std::string degree : {"20", "30"}) {
-    const Printout doubtful = Run("ceres_sip_fit data.csv --degree " + degree);
-    BOOST_TEST(doubtful.exit_code == 0);
-    BOOST_TEST(doubtful.err.find("unevenly") != std::string::npos);
+  BOOST_TEST(
+      Cost(Fit("--degree 6 --increasing --range -1e9 1e9")) == 1154487.72,
+      tolerance(1e-5));
+  for (const std::string model :
+       {"--degree 14", "--degree 21", "--knots 30", ""}) {
+    const Json fit =
+        Fit(model + " --increasing --range -1e5 1e5 --curve curve.csv");
+    BOOST_TEST(fit.at("certified") == true, model);
+    BOOST_TEST(Cost(fit) < 1139667.0, model);  // That of degree 9.
+    const Values curve = Columns("curve.csv", {"1", "2"})[1].values;
+    for (size_t i = 1; i < curve.size(); ++i) {
+      BOOST_TEST(curve[i] > curve[i - 1] - 1e-3, model);
+    }
   }
 }
 
@@ -306,7 +204,8 @@ BOOST_AUTO_TEST_CASE(printed_code_computes_the_tabulated_curve) {
   const auto check = [&](const std::string& model) {
     const Printout printout =
         Run("ceres_sip_fit data.csv --increasing --curve curve.csv " + model +
-            " | sed -n '/^double/,$p' >f.h && c++ main.cc && tail -n +2 "
+            " | sed -n '/^#include\\|^double/,$p' >f.h && c++ main.cc && tail "
+            "-n +2 "
             "curve.csv | ./a.out");
     BOOST_TEST_REQUIRE(printout.exit_code == 0, printout.err);
     BOOST_TEST(table::Parse(printout.out, {}).columns[1].values ==
@@ -316,6 +215,9 @@ BOOST_AUTO_TEST_CASE(printed_code_computes_the_tabulated_curve) {
   check("--degree 3");
   check("--degree 16");
   check("--knots 6 --range 0 6000");
+  check("--range 0 6000");
+  check("--degree 3 --log-x --log-y");
+  check("--degree 24 --range 400 500");
   // The cube of x is out of range.
   for (const double unit : {1e-120, 1e120}) {
     Use("engel.csv");
@@ -350,7 +252,6 @@ BOOST_AUTO_TEST_CASE(a_failed_run_says_why_and_changes_no_file) {
     std::string cause;
   } cases[] = {{"data.csv --degree 2 --min 9 --max 8", 3, "INFEASIBLE"},
                {"absent.csv --degree 2", 2, "absent.csv"},
-               {"data.csv", 2, "--degree"},
                {"data.csv --degree 31", 2, "from 0 to 30"},
                {"data.csv --degree 7", 2, "7 distinct"},
                {"data.csv --knots 201", 2, "from 2 to 200"},
@@ -360,11 +261,8 @@ BOOST_AUTO_TEST_CASE(a_failed_run_says_why_and_changes_no_file) {
                {"data.csv --degree 2 --curve data.csv", 2, "would replace"},
                {"data.csv --degree 2 --curve no/c.csv", 2, "cannot write"}};
   for (const auto& wrong : cases) {
-    const Printout printout =
-        Run("ceres_sip_fit --plot old.svg " + wrong.arguments);
-    BOOST_TEST(printout.exit_code == wrong.exit_code, wrong.arguments);
-    BOOST_TEST(printout.err.find(wrong.cause) != std::string::npos,
-               printout.err);
+    CheckFails("--plot old.svg " + wrong.arguments, wrong.exit_code,
+               wrong.cause);
   }
   BOOST_TEST(Read("old.svg") == "old");
   BOOST_TEST(Read("data.csv") == data);

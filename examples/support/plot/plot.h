@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <limits>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -43,12 +44,19 @@ struct Series {
   bool sets_range = true;
 };
 
+// Says that an axis counts days since an instant; see calendar.h.
+struct Clock {
+  double origin = 0.0;
+  bool is_time_alone = false;
+};
+
 struct Axis {
   std::string label;
   // An end that is not given follows the points.
   double lower = std::numeric_limits<double>::quiet_NaN();
   double upper = std::numeric_limits<double>::quiet_NaN();
   bool is_logarithmic = false;
+  std::optional<Clock> clock = std::nullopt;
 };
 
 struct Panel {

@@ -28,8 +28,10 @@ class Scale {
 
  private:
   double Transform(double value) const;
+  std::vector<Tick> DecadeTicks(int max_count) const;
 
   bool is_logarithmic_;
+  std::optional<Clock> clock_;
   // In decades, if logarithmic.
   double lower_;
   double upper_;

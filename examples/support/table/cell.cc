@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <iterator>
+#include <limits>
 #include <string>
 
 #include "support/text.h"
@@ -90,6 +91,37 @@ bool IsMissing(std::string_view field) {
       "#ref!", "#div/0!", "#value!", "#name?"};
   return std::find(std::begin(kWords), std::end(kWords),
                    text::ToLower(field)) != std::end(kWords);
+}
+
+std::string_view UnitOf(std::string_view field) {
+  if (IsNumber(field)) return {};
+  for (const std::string_view currency : {"$", "€", "£", "¥", "₹"}) {
+    std::string_view rest = field;
+    Consume(&rest, "-");
+    if (Consume(&rest, currency) && IsNumber(text::Trim(rest))) return currency;
+  }
+  // The longest number at the front, so that an exponent is no unit.
+  size_t end =
+      std::min(field.find_first_not_of("0123456789+-.,' eE"), field.size());
+  while (end > 0 && !IsDigit(field[end - 1])) --end;
+  if (!IsNumber(field.substr(0, end))) return {};
+  const std::string_view unit = text::Trim(field.substr(end));
+  const bool starts_as_unit =
+      !unit.empty() && unit.find_first_of(".,;:|/-+\t") != 0;
+  return starts_as_unit && unit.find_first_of(",;|\t ") == unit.npos
+             ? unit
+             : std::string_view();
+}
+
+Integer TakeInteger(std::string_view* field) {
+  Integer integer;
+  while (!field->empty() && IsDigit(field->front()) &&
+         integer.num_digits < std::numeric_limits<int>::digits10) {
+    integer.value = 10 * integer.value + (field->front() - '0');
+    ++integer.num_digits;
+    field->remove_prefix(1);
+  }
+  return integer;
 }
 
 }  // namespace table

@@ -21,7 +21,18 @@ inline bool IsNumber(std::string_view field) { return ReadNumber(field).any(); }
 // Empty, or one of the usual ways to say that there is no value.
 bool IsMissing(std::string_view field);
 
+// The unit of a field such as "5 kg", "12%" or "$3.50". Empty for any other.
+std::string_view UnitOf(std::string_view field);
+
 inline bool IsDigit(char c) { return c >= '0' && c <= '9'; }
+
+struct Integer {
+  int value = 0;
+  int num_digits = 0;
+};
+
+// Takes the leading digits, or as many as an int is sure to hold.
+Integer TakeInteger(std::string_view* field);
 
 }  // namespace table
 

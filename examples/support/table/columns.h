@@ -12,8 +12,7 @@ namespace table {
 std::string ColumnName(const Layout& layout, int index);
 
 // The indices of Options::columns.
-std::vector<int> SelectColumns(const Layout& layout,
-                               const std::vector<std::string>& wanted,
+std::vector<int> SelectColumns(const Layout& layout, const Options& options,
                                std::vector<std::string>* notes);
 
 }  // namespace table

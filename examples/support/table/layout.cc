@@ -27,7 +27,7 @@ bool LooksLikeData(const Record& record, const Sample& sample) {
       return std::any_of(field.begin(), field.end(), IsDigit) &&
              field.find_first_not_of("0123456789+-eE.,;|\" \t") == field.npos;
     }
-    return IsMissing(field) || IsDigit(field.front());
+    return IsMissing(field) || IsDigit(field.front()) || IsDate(field);
   };
   return std::all_of(record.fields.begin(), record.fields.end(), is_value);
 }
@@ -141,18 +141,16 @@ Layout DetectLayout(std::string_view utf8, const Options& options,
         text::Concat("the data begin on line ", layout.first_data_line));
   }
 
-  std::vector<int> numbers(layout.width);
-  std::vector<int> texts(layout.width);
+  std::vector<ContentDetector> detectors(layout.width);
   for (size_t i = first_row; i < sample.records.size(); ++i) {
     const Record& record = sample.records[i];
     if (record.is_comment) continue;
     for (int j = 0; j < std::min(layout.width, record.width()); ++j) {
-      if (IsMissing(record.fields[j])) continue;
-      ++(IsNumber(record.fields[j]) ? numbers : texts)[j];
+      detectors[j].Observe(record.fields[j]);
     }
   }
-  for (int j = 0; j < layout.width; ++j) {
-    layout.is_numeric.push_back(numbers[j] > 0 && numbers[j] >= texts[j]);
+  for (const ContentDetector& detector : detectors) {
+    layout.contents.push_back(detector.Decide());
   }
   return layout;
 }

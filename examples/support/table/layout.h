@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "support/table/content.h"
 #include "support/table/table.h"
 
 namespace table {
@@ -18,8 +19,7 @@ struct Layout {
   // The rows of names, each of that width, the likeliest first. There can be
   // several: groups, names and units.
   std::vector<std::vector<std::string>> headers;
-  // For each column: does it hold mostly numbers?
-  std::vector<bool> is_numeric;
+  std::vector<Content> contents;  // By column.
 };
 
 Layout DetectLayout(std::string_view utf8, const Options& options,

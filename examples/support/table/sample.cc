@@ -1,16 +1,42 @@
 #include "support/table/sample.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <map>
 #include <tuple>
 
 #include "support/table/cell.h"
+#include "support/table/date.h"
 
 namespace table {
 namespace {
 
 // Far more than any title, and still instant.
 constexpr size_t kMaxRecords = 2000;
+
+// What counts as a value. Each adds to the one before.
+enum Values : std::uint8_t { kNumbers, kDates, kQuantities };
+
+// The indices of the records with two values, of which one is not a date.
+std::vector<int> FindRows(const std::vector<Record>& records, Values values,
+                          int header_line) {
+  std::vector<int> rows;
+  for (size_t i = 0; i < records.size(); ++i) {
+    if (records[i].is_comment || records[i].line <= header_line) continue;
+    int count = 0;
+    bool has_date = false;
+    for (const std::string_view field : records[i].fields) {
+      if (values >= kDates && IsDate(field)) {
+        has_date = true;
+      } else {
+        count += IsNumber(field) ||
+                 (values >= kQuantities && !UnitOf(field).empty());
+      }
+    }
+    if (count + has_date >= 2) rows.push_back(i);
+  }
+  return rows;
+}
 
 Sample Split(std::string_view utf8, char delimiter, const Options& options) {
   Sample sample;
@@ -25,17 +51,24 @@ Sample Split(std::string_view utf8, char delimiter, const Options& options) {
     sample.error = error.what();
   }
 
+  // Titles hold dates, and headers hold names such as "10Y". So these count as
+  // values only if most rows need them to.
+  const size_t most_rows =
+      FindRows(sample.records, kQuantities, options.header_line).size();
+  std::vector<int> all_rows;
+  for (const Values values : {kNumbers, kDates, kQuantities}) {
+    all_rows = FindRows(sample.records, values, options.header_line);
+    sample.has_plain_rows = values == kNumbers;
+    if (2 * all_rows.size() >= most_rows) break;
+  }
+  sample.num_rows = all_rows.size();
   std::map<int, std::vector<int>> rows_by_width;
-  for (size_t i = 0; i < sample.records.size(); ++i) {
+  for (const int i : all_rows) {
     const Record& record = sample.records[i];
-    if (record.is_comment || record.line <= options.header_line ||
-        record.CountNumbers() < 2) {
-      continue;
-    }
-    ++sample.num_rows;
     rows_by_width[record.width()].push_back(i);
     for (const std::string_view field : record.fields) {
-      sample.num_texts += !IsNumber(field) && !IsMissing(field);
+      sample.num_texts +=
+          !IsNumber(field) && !IsMissing(field) && !IsDate(field);
     }
   }
   size_t most = 0;
@@ -57,7 +90,7 @@ bool HasMatchingHeader(const Sample& sample) {
 const Sample& ChooseCommaOrSpace(const Sample& comma, const Sample& space) {
   const auto merit = [](const Sample& sample) {
     return std::make_tuple(sample.num_rows, HasMatchingHeader(sample),
-                           sample.num_texts == 0);
+                           sample.num_texts == 0, sample.has_plain_rows);
   };
   if (merit(comma) != merit(space)) {
     return merit(comma) > merit(space) ? comma : space;
@@ -67,10 +100,33 @@ const Sample& ChooseCommaOrSpace(const Sample& comma, const Sample& space) {
               " can be split at commas or at spaces; give --delimiter");
 }
 
+// Throws Error if a named column has no value beside a column that has.
+void RefuseEmptyColumn(const Sample& sample) {
+  const std::vector<Record>& records = sample.records;
+  const auto has_value = [](const Record& record) {
+    return record.CountNumbers() > 0 ||
+           std::any_of(record.fields.begin(), record.fields.end(), IsDate);
+  };
+  const auto first = std::find_if(records.begin(), records.end(), has_value);
+  if (first == records.begin() || first == records.end()) return;
+  const Record& header = *std::prev(first);
+  for (int j = 0; j < header.width(); ++j) {
+    const auto is_empty = [j](const Record& record) {
+      return j >= record.width() || IsMissing(record.fields[j]);
+    };
+    if (!header.fields[j].empty() &&
+        std::all_of(first, records.end(), is_empty)) {
+      throw Error(header.line, "the column ", text::Quote(header.fields[j]),
+                  " is empty");
+    }
+  }
+}
+
 [[noreturn]] void ExplainLackOfRows(const std::vector<Sample>& samples) {
   for (const Sample& sample : samples) {
     if (!sample.error.empty()) throw Error(sample.error);
   }
+  for (const Sample& sample : samples) RefuseEmptyColumn(sample);
   const std::vector<Record>& records = samples.front().records;
   if (records.empty()) throw Error("the table is empty");
   // The first line may be a header, so the second is more telling.

@@ -17,12 +17,14 @@ struct Sample {
   // Why the records end early, if they do.
   std::string error;
 
-  // Of the rows with at least two numbers: how many there are, their commonest
+  // Of the rows with at least two values: how many there are, their commonest
   // width, the first that has it, and how many of their fields are text.
   int num_rows = 0;
   int width = 0;
   int first_row = 0;
   int num_texts = 0;
+  // The values were numbers, with no need to count dates or numbers with units.
+  bool has_plain_rows = false;
 };
 
 // The sample at the delimiter that the file uses. It has at least one row.

@@ -1,14 +1,16 @@
 #include "support/table/table.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "support/table/cell.h"
+#include "support/calendar.h"
 #include "support/table/columns.h"
-#include "support/table/decimal_mark.h"
 #include "support/table/encoding.h"
+#include "support/table/field_reader.h"
 #include "support/table/layout.h"
 #include "support/table/scanner.h"
+#include "support/table/totals.h"
 
 namespace table {
 namespace {
@@ -41,77 +43,97 @@ void ForEachRow(std::string_view utf8, const Layout& layout,
   }
 }
 
-char DetectDecimalMark(std::string_view utf8, const Layout& layout,
-                       const std::vector<int>& columns,
-                       std::vector<std::string>* notes) {
-  DecimalMarkDetector detector;
-  ForEachRow(utf8, layout, columns, [&](const Record& record) {
-    for (const int j : columns) {
-      detector.Observe(record.fields[j], record.line, j);
+void RemoveIncompleteRows(Table* table) {
+  if (table->lines.empty()) throw Error("the table has only totals");
+  const int first_line = table->lines[0];
+  for (const Column& column : table->columns) {
+    if (std::all_of(column.values.begin(), column.values.end(),
+                    [](double value) { return std::isnan(value); })) {
+      throw Error(first_line, "the column ", text::Quote(column.name),
+                  " is empty");
     }
-  });
-  return detector.Decide(layout.delimiter, notes);
+  }
+  std::vector<int> rows;
+  for (size_t row = 0; row < table->lines.size(); ++row) {
+    if (!table->IsComplete(row)) rows.push_back(row);
+  }
+  if (rows.empty()) return;
+  if (rows.size() == table->lines.size()) {
+    throw Error(first_line, "a value is missing, as in every row");
+  }
+  table->num_incomplete_rows = rows.size();
+  table->notes.push_back(
+      text::Concat("rows left out for a missing value: ", rows.size(),
+                   ", the first on line ", table->lines[rows[0]]));
+  table->RemoveRows(rows);
 }
 
-// Empty if the value is missing.
-std::optional<double> ReadValue(const Record& record, int column, char mark,
-                                const Layout& layout) {
-  const std::string_view field = record.fields[column];
-  const Readings readings = ReadNumber(field);
-  const std::optional<double> value =
-      mark == '.' ? readings.with_decimal_point : readings.with_decimal_comma;
-  if (value || IsMissing(field)) return value;
-  throw Error(record.line, text::Quote(field), " in ",
-              text::Quote(ColumnName(layout, column)),
-              " is not a finite number",
-              readings.any() ? " with the decimal mark given" : "",
-              layout.headers.empty() && record.line == layout.first_data_line
-                  ? "; if this line is not data, give --header or --skip"
-                  : "");
+// Turns instants into days.
+void CountFromOrigin(std::vector<double>* values, Dates* dates) {
+  if (!dates->is_time_alone) {
+    dates->origin = calendar::ToInstant(
+        calendar::ToDate(*std::min_element(values->begin(), values->end())));
+  }
+  for (double& value : *values) {
+    value = (value - dates->origin) / calendar::kSecondsPerDay;
+  }
+}
+
+template <typename T>
+void Remove(const std::vector<int>& indices, std::vector<T>* values) {
+  auto next = indices.begin();
+  size_t size = 0;
+  for (size_t i = 0; i < values->size(); ++i) {
+    if (next != indices.end() && *next == static_cast<int>(i)) {
+      ++next;
+    } else {
+      (*values)[size++] = (*values)[i];
+    }
+  }
+  values->resize(size);
 }
 
 }  // namespace
+
+bool Table::IsComplete(int row) const {
+  return std::none_of(columns.begin(), columns.end(), [&](const Column& c) {
+    return std::isnan(c.values[row]);
+  });
+}
+
+void Table::RemoveRows(const std::vector<int>& rows) {
+  for (Column& column : columns) Remove(rows, &column.values);
+  Remove(rows, &lines);
+}
 
 Table Parse(std::string bytes, const Options& options) {
   Table table;
   const std::string utf8 =
       Decode(std::move(bytes), options.encoding, &table.notes);
   const Layout layout = DetectLayout(utf8, options, &table.notes);
-  const std::vector<int> columns =
-      SelectColumns(layout, options.columns, &table.notes);
-  const char mark =
-      options.decimal_mark != 0
-          ? options.decimal_mark
-          : DetectDecimalMark(utf8, layout, columns, &table.notes);
+  const std::vector<int> columns = SelectColumns(layout, options, &table.notes);
+  FieldReader reader(layout, columns, options, &table.notes);
+  ForEachRow(utf8, layout, columns,
+             [&](const Record& record) { reader.Observe(record); });
+  reader.Settle(&table.notes);
 
-  for (const int j : columns)
+  for (const int j : columns) {
     table.columns.push_back({ColumnName(layout, j), {}});
-  int first_incomplete_line = 0;
-  std::vector<double> row;
+  }
+  TotalsDetector totals;
   ForEachRow(utf8, layout, columns, [&](const Record& record) {
-    row.clear();
-    for (const int j : columns) {
-      if (const auto value = ReadValue(record, j, mark, layout)) {
-        row.push_back(*value);
-      }
-    }
-    if (row.size() < columns.size()) {
-      if (table.num_incomplete_rows++ == 0) first_incomplete_line = record.line;
-      return;
-    }
-    for (size_t i = 0; i < row.size(); ++i) {
-      table.columns[i].values.push_back(row[i]);
+    const bool may_be_total = totals.Observe(record);
+    table.lines.push_back(record.line);
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const std::optional<double> value = reader.Read(record, i);
+      if (!value && !may_be_total) reader.CheckMissing(record, i);
+      table.columns[i].values.push_back(value.value_or(std::nan("")));
     }
   });
-
-  if (table.columns[0].values.empty()) {
-    throw Error(first_incomplete_line, "a value is missing, as in every row");
-  }
-  if (table.num_incomplete_rows > 0) {
-    table.notes.push_back(text::Concat(
-        "rows left out for a missing value: ", table.num_incomplete_rows,
-        ", the first on line ", first_incomplete_line));
-  }
+  table.RemoveRows(totals.Decide(table, &table.notes));
+  RemoveIncompleteRows(&table);
+  table.dates = reader.dates();
+  if (table.dates) CountFromOrigin(&table.columns[0].values, &*table.dates);
   return table;
 }
 
