@@ -267,9 +267,9 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_date_gives_the_same_days) {
       {"2020-02-28T00:00:00Z", "2020-03-01T05:30:00+05:30"},
       {"20200228T000000", "20200301T000000"}};
   for (const auto& [first, second] : spellings) {
-    for (const std::string delimiter : {",", ";", "\t"}) {
+    for (const std::string delimiter : {",", ", ", ";", "\t"}) {
       for (const std::string& header : {""s, "when" + delimiter + "y\n"}) {
-        const char* quote = first.find(delimiter) == first.npos ? "" : "\"";
+        const char* quote = first.find(delimiter[0]) == first.npos ? "" : "\"";
         const std::string file =
             text::Concat(header, quote, second, quote, delimiter, "7.5\n",
                          quote, first, quote, delimiter, "8\n");
@@ -299,6 +299,8 @@ BOOST_AUTO_TEST_CASE(dates_in_doubt_are_refused_with_the_cure) {
                WithDates(table::kYearFirst));
   CheckRefused("d,y\n13/02/2021,1\n02/14/2021,2\n", "line 3: '02/14/2021'",
                WithDates());
+  CheckRefused("d,y\n2021-02-26,about 1\n2021-02-27,2\n2021-02-28,3\n",
+               "line 2: 'about 1'", WithDates());
   CheckRefused("d,y\n20-06-29,1\n20-06-30,2\n", "--date-order ymd",
                WithDates());
   CheckRefused("d,y\n2021-02-27,1\n2021-02-28,2\n2021-02-29,3\n",

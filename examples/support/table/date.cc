@@ -203,7 +203,9 @@ DateReadings ReadDigits(std::string field) {
 }  // namespace
 
 DateReadings ReadDate(std::string_view field) {
-  if (field.empty() || field.size() > kMaxLength) return {};
+  // A comma at the end is a delimiter.
+  if (field.empty() || field.size() > kMaxLength || field.back() == ',')
+    return {};
   const std::string lower = text::ToLower(field);
   constexpr size_t kLeastRunOfDigits = 6;
   if (lower.find_first_not_of("0123456789") >= kLeastRunOfDigits &&

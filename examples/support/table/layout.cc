@@ -21,6 +21,13 @@ bool LooksLikeData(const Record& record, const Sample& sample) {
     return sample.delimiter != ' ' || record.width() == sample.width ||
            2 * num_numbers > record.width();
   }
+  const Record& row = sample.records[sample.first_row];
+  for (int j = 0; j < std::min(record.width(), row.width()); ++j) {
+    if (IsDate(record.fields[j]) && IsDate(row.fields[j]) &&
+        record.width() == row.width()) {
+      return true;
+    }
+  }
   // A row with the wrong delimiter is one field, but has no words in it.
   const auto is_value = [&](std::string_view field) {
     if (record.width() == 1) {
