@@ -137,6 +137,9 @@ class CeresTermsSolver {
       own.message =
           Format("Tolerance reached at a feasible point. Violation %.2e.",
                  own.max_violation);
+    // Ceres's summary has no other place for them.
+    for (const std::string& warning : own.warnings)
+      own.message += " Warning: " + warning;
     End(own.termination_type == CONVERGENCE    ? ceres::CONVERGENCE
         : own.termination_type == USER_SUCCESS ? ceres::USER_SUCCESS
                                                : ceres::NO_CONVERGENCE,

@@ -122,6 +122,81 @@ BOOST_AUTO_TEST_CASE(OverflowAndUnderflowAreNoValues) {
   hole.SolveTo(FAILURE);
 }
 
+// Towards one end each g tends to 0 whatever x is, and rounds to it.
+BOOST_AUTO_TEST_CASE(AValueThatOnlyRoundsToItsLimitDoesNotBind) {
+  for (const Formula& g :
+       {FORMULA((1.0 + t[0]) - (1.0 + x[0] * t[0])),
+        FORMULA(exp(-x[0] * t[0]) - exp(-t[0])),
+        FORMULA(1.0 / (Square(1.0 - t[0] * t[0]) + 2.0 * x[0] * t[0] * t[0]) -
+                1.0),
+        FORMULA((t[0] + 1.0) / (t[0] + 2.0) - (t[0] + x[0]) / (t[0] + 2.0))}) {
+    for (const IndexSet& set : {Positives(), IndexSet::Interval(0.0, 1e20)}) {
+      for (const double start : {0.1, 3.0}) {
+        Nearest nearest({0.0}, g, set);
+        nearest.x[0] = start;
+        // The default. The third g settles x only to the root of the rounding.
+        nearest.options.optimality_tolerance = 1e-6;
+        nearest.Expect({1.0}, 1e-6);
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(AGThatIsStillRisingWhereTheDoublesEndIsNotCalledFeasible) {
+  const auto check = [](const Formula& g, const IndexSet& set) {
+    Nearest nearest({2.0}, g, set);
+    nearest.SolveTo(NO_CONVERGENCE);
+    BOOST_TEST(nearest.Says("still rising"), nearest.summary.message);
+  };
+  const IndexSet set = IndexSet::Interval(0.0, 2000.0);
+  check(FORMULA(x[0] * log(1.0 + exp(t[0])) / 2000.0 - 1.0), set);
+  check(FORMULA(x[0] * t[0] / 2000.0 * exp(t[0] / 2.0) / sqrt(1.0 + exp(t[0])) -
+                1.0),
+        IndexSet::Interval(0.0, 1400.0));
+  check(FORMULA(x[0] - 1.0 / log(t[0] + 2.0)), Positives());
+  Nearest({2.0}, FORMULA(x[0] * t[0] / 2000.0 + 0.5 / (1.0 + exp(t[0])) - 1.0),
+          set)
+      .Expect({1.0});
+}
+
+BOOST_AUTO_TEST_CASE(APeakIsFoundBesideAnEndThatIsFarFromZero) {
+  Nearest(
+      {2.0},
+      FORMULA(x[0] * Square(t[0] + 1e6) * exp(2.0 - (t[0] + 1e6)) / 4.0 - 1.0),
+      IndexSet::HalfLine(-1e6))
+      .Expect({1.0});
+}
+
+// The errors are those of Cody, Meinardus and Varga (1969).
+BOOST_AUTO_TEST_CASE(ARationalFunctionLeavesTheDenominatorOne) {
+  const auto error_of = [](const Formula& error, const Formula& q, int size) {
+    Pipeline fit(DENSE_SQP);
+    Values x(size, 0.0);
+    x[0] = 1.0;
+    fit.problem.AddMinimaxBlock(error.Constraint(1, {size}), Positives(),
+                                x.data());
+    fit.problem.AddConstraintBlock(q.Constraint(1, {size}), Positives(),
+                                   x.data());
+    fit.SolveTo(CONVERGENCE);
+    return MaxOnInterval(
+        [&](double decades) {
+          const double t = std::pow(10.0, decades);
+          return std::abs(error(x.data(), &t));
+        },
+        -12.0, 12.0, 2000);
+  };
+  BOOST_TEST(
+      error_of(FORMULA((x[0] + x[1] * t[0]) / (1.0 + x[2] * t[0]) - exp(-t[0])),
+               FORMULA(0.01 - (1.0 + x[2] * t[0])), 3) == 6.683e-2,
+      tt::tolerance(1e-4));
+  BOOST_TEST(error_of(FORMULA((x[0] + t[0] * (x[1] + t[0] * x[2])) /
+                                  (1.0 + t[0] * (x[3] + t[0] * x[4])) -
+                              exp(-t[0])),
+                      FORMULA(0.01 - (1.0 + t[0] * (x[3] + t[0] * x[4]))),
+                      5) == 7.359e-3,
+             tt::tolerance(1e-4));
+}
+
 // The fastest growing term decides the sign far out, however small it is.
 BOOST_AUTO_TEST_CASE(ALeadingCoefficientGoesToZero) {
   Nearest line({2.0, 1.0}, FORMULA(x[0] + x[1] * t[0] - 1.0), Positives());

@@ -271,6 +271,13 @@ BOOST_AUTO_TEST_CASE(OutputsThatAreNoSymmetricMatrixAreRefused) {
            g[0] = g[1] = g[3] = *y;
          }),
          "both triangles");
+  refuse(Certified<9, 1, 1>([](const auto* t, const auto* y, auto* g) {
+           std::fill_n(g, 9, 0.0 * *y);
+           g[0] = g[4] = g[0] - 1.0;
+           g[8] = g[8] - 1e10;
+           g[1] = *y * *t;
+         }),
+         "not symmetric at t = ");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -86,6 +86,11 @@ BOOST_AUTO_TEST_CASE(APoleIsNamedWithItsPlaceAndCure) {
           is_minimax);
     check(FORMULA(x[0] - 1.0 - log(abs(t[0] * t[0] - 0.5))).Constraint(1, {1}),
           is_minimax);
+    // In doubles this pole is lower than the value at t = 1.
+    check(
+        FORMULA(x[0] - 1.0 + 100.0 * pow(t[0], 4) - log(abs(t[0] * t[0] - 0.5)))
+            .Constraint(1, {1}),
+        is_minimax);
     // So faint that doubles never show a violation.
     check(CERTIFIED(1, x[0] - 1.0 + 1e-18 / (t[0] * t[0] - 0.5)), is_minimax);
   }

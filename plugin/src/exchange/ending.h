@@ -54,6 +54,8 @@ struct Outcome {
   // The user's start or plain Ceres's solution, if the rounds began at the
   // other.
   SearchedPoint other_start = {};
+  // As good as the point, and less degenerate; see WithRevivedTerms.
+  std::optional<Vector> revived_start = std::nullopt;
   std::optional<Pole> pole = std::nullopt;
   bool start_seems_feasible = false;  // By a regular search.
 };

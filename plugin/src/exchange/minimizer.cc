@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "exchange/vanishing_terms.h"
+
 namespace ceres_sip::internal {
 namespace {
 
@@ -38,6 +40,12 @@ Outcome Minimizer::Minimize(Start start) {
         loop_.start().cost + program_.host().fixed_cost();
   while (!outcome) outcome = React(loop_.Run());
   monitor_.summary().subproblem_solver_used = loop_.upper_level().type();
+  if (is_first && outcome->point.is_feasible &&
+      (outcome->ending == Ending::kOptimal ||
+       outcome->ending == Ending::kStalled)) {
+    outcome->revived_start =
+        WithRevivedTerms(loop_.solver(), outcome->point, loop_.lower_level());
+  }
   Complete(&*outcome);
   outcome->start_seems_feasible = loop_.start().is_feasible;
   return std::move(*outcome);

@@ -1,5 +1,6 @@
 #include "exchange/pole_check.h"
 
+#include "search/overflow.h"
 #include "search/poles.h"
 
 namespace ceres_sip::internal {
@@ -24,12 +25,21 @@ std::optional<Pole> FindPole(const Program& program, const SearchedPoint& point,
       if (proof.unproved_t.size() > 0 && IsPole(&evaluator, proof.unproved_t))
         return Pole{&term, proof.unproved_t};
     }
-    const Peak& worst = point.peaks(term).front();
-    if ((worst.width <= kPoleWidth || term.has_level() || !point.is_feasible) &&
-        IsPole(&evaluator, worst.t))
-      return Pole{&term, worst.t};
+    // In doubles a logarithm's pole is only some 36 high, and need not be the
+    // worst peak.
+    bool is_suspect = term.has_level() || !point.is_feasible;
+    for (const Peak& peak : point.peaks(term)) {
+      if ((peak.width <= kPoleWidth || is_suspect) &&
+          IsPole(&evaluator, peak.t))
+        return Pole{&term, peak.t};
+      is_suspect = term.has_level();
+    }
     if (const std::optional<Point> t = FindEndlessRise(&evaluator, tolerance))
       return Pole{&term, *t};
+    const double limit = term.has_level() ? point.Worst(term) : 0.0;
+    if (const std::optional<Point> t =
+            FindRiseIntoOverflow(&evaluator, limit, tolerance))
+      return Pole{&term, *t, true};
   }
   return std::nullopt;
 }

@@ -13,9 +13,11 @@ namespace ceres_sip::internal {
 struct Pole {
   const Term* term;
   Point t;
+  // It only seems so: it is still rising at t, where it overflows.
+  bool is_overflow = false;
 };
 
-// Looks at each term's worst peak, where its proof got stuck, and at the ends
+// Looks at each term's sharp peaks, where its proof got stuck, and at the ends
 // of a set that has none. The proofs are by term, or there are none.
 std::optional<Pole> FindPole(const Program& program, const SearchedPoint& point,
                              const std::vector<std::optional<Proof>>& proofs,

@@ -31,9 +31,13 @@ bool IsPromising(const Outcome& outcome, double optimality_tolerance) {
 
 bool IsBetter(const Outcome& a, const Outcome& b) {
   if (a.point.is_feasible != b.point.is_feasible) return a.point.is_feasible;
+  const bool is_lower =
+      a.point.is_feasible && a.point.cost < b.point.cost - b.verdict.allowed;
+  // A descent from b's own level refutes b's verdict.
+  if (b.revived_start && is_lower) return true;
   if ((a.ending == Ending::kOptimal) != (b.ending == Ending::kOptimal))
     return a.ending == Ending::kOptimal;
-  return a.point.is_feasible && a.point.cost < b.point.cost - b.verdict.allowed;
+  return is_lower;
 }
 
 }  // namespace
@@ -41,9 +45,10 @@ bool IsBetter(const Outcome& a, const Outcome& b) {
 Outcome Minimize(const Program& program, Start start, Monitor* monitor) {
   Outcome first = Minimizer(program, monitor).Minimize(std::move(start));
   if (monitor->ShouldStop() || monitor->IsOutOfSteps() ||
-      !IsPromising(first, monitor->options().optimality_tolerance))
+      !(first.revived_start ||
+        IsPromising(first, monitor->options().optimality_tolerance)))
     return first;
-  Start other{first.other_start.x};
+  Start other{first.revived_start.value_or(first.other_start.x)};
   other.is_second = true;
   Outcome second = Minimizer(program, monitor).Minimize(std::move(other));
   second.start_seems_feasible = first.start_seems_feasible;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "exchange/lower_level.h"
 #include "exchange/searched_point.h"
 #include "subproblem/subproblem_solver.h"
 
@@ -14,6 +15,14 @@ namespace ceres_sip::internal {
 // of a violated term on a log scale, if there is any.
 std::optional<Vector> WithoutVanishingTerms(const SubproblemSolver& solver,
                                             const SearchedPoint& point);
+
+// Where such a coefficient is 0, as in 1 / (1 + 0 t), a nonlinear g is not
+// continuous in x far out. Its cuts there hold only for negligible steps, and
+// the point may just seem optimal. So this is a point that is no worse, with
+// such variables well away from 0, if there is one. It is worth a second start.
+std::optional<Vector> WithRevivedTerms(const SubproblemSolver& solver,
+                                       const SearchedPoint& point,
+                                       LowerLevel* lower_level);
 
 }  // namespace ceres_sip::internal
 

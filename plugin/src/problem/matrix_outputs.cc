@@ -1,5 +1,6 @@
 #include "problem/matrix_outputs.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -7,6 +8,12 @@
 #include "problem/problem_impl.h"
 
 namespace ceres_sip::internal {
+namespace {
+
+// Triangles that are computed in different ways may differ by this share.
+constexpr double kAsymmetry = 1e-8;
+
+}  // namespace
 
 Matrix SymmetricPart(const double* outputs, int order) {
   const Eigen::Map<const Matrix> g(outputs, order, order);
@@ -24,7 +31,12 @@ std::optional<Entry> FindAsymmetry(const double* outputs, int order,
           (std::isnan(g(i, j)) ? std::isfinite(g(j, i))
                                : std::isfinite(g(i, j)) && std::isnan(g(j, i)));
       const double difference = std::abs(g(i, j) - g(j, i));
-      if (is_half_written || (difference > tolerance && difference < kInfinity))
+      // Each pair is judged at its own scale, however large others are.
+      const double size = std::abs(g(i, j)) + std::sqrt(std::abs(g(i, i))) *
+                                                  std::sqrt(std::abs(g(j, j)));
+      if (is_half_written ||
+          (difference > std::max(tolerance, kAsymmetry * size) &&
+           difference < kInfinity))
         return Entry{i, j};
     }
   }

@@ -16,9 +16,8 @@ namespace {
 // with t / sqrt(1 + t^2). Before it, one such as 1 / (1 + exp(t)) is. Below
 // its inverse, the same goes for underflows.
 constexpr double kSuspectIndex = 1e30;
-// A matrix may miss symmetry by this share of its largest entry, or by this
-// many times the rounding of its summands.
-constexpr double kAsymmetry = 1e-8;
+// A matrix may miss symmetry by this many times the rounding of its largest
+// entry, or of its summands.
 constexpr double kAsymmetryNoise = 1e3;
 // Functions of the index often vary hundreds of times across their set.
 constexpr double kIndexDifferenceStep = 1e-6;
@@ -95,6 +94,13 @@ bool TermEvaluator::IsOutOfRange(const Point& t) {
   return Read(t.data()) >= Reading::kOutOfRange;
 }
 
+bool TermEvaluator::Overflows(const Point& t) {
+  if (IsOutOfRange(t)) return true;
+  const RangeWatch watch;
+  Call(t.data(), parameters_, raw_.data(), nullptr, nullptr);
+  return RangeWatch::HasOverflowed();
+}
+
 bool TermEvaluator::SuitsCut(const Point& t) {
   return Read(t.data()) == Reading::kDefined && Evaluate(t, kJacobian) &&
          outputs().maxCoeff() < kHugeValue && MaxNorm(jacobian()) < kHugeValue;
@@ -130,13 +136,14 @@ void TermEvaluator::CheckSymmetry(const double* t) {
   const int n = term_->order;
   const auto entries = Vector::Map(raw_.data(), n * n).array();
   const double size = entries.isFinite().select(entries.abs(), 0.0).maxCoeff();
-  std::optional<Entry> entry = FindAsymmetry(raw_.data(), n, kAsymmetry * size);
+  std::optional<Entry> entry =
+      FindAsymmetry(raw_.data(), n, kAsymmetryNoise * kEpsilon * size);
   if (!entry) return;
   const Point index = Point::Map(t, term_->function->index_dimension());
   Vector both = Vector::Unit(n, entry->row) + Vector::Unit(n, entry->column);
   const double noise = std::max(Noise(index, Channel::Along(both)), kEpsilon);
   entry = FindAsymmetry(raw_.data(), n,
-                        std::max(kAsymmetry * size, kAsymmetryNoise * noise));
+                        kAsymmetryNoise * std::max(kEpsilon * size, noise));
   // A function that returns false need not have written anything.
   if (entry &&
       term_->function->Evaluate(t, parameters_, raw_.data(), nullptr, nullptr))

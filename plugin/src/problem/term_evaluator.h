@@ -56,6 +56,8 @@ class TermEvaluator {
 
   // Whether overflow, or underflow, leaves g without meaning at t.
   bool IsOutOfRange(const Point& t);
+  // That, or an overflow on the way to a finite g.
+  bool Overflows(const Point& t);
   // Whether g and its gradient at t are small enough for a subproblem.
   bool SuitsCut(const Point& t);
 

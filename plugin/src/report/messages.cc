@@ -37,9 +37,15 @@ std::string DescribeConflict(double violation, const Cuts& points) {
 }
 
 std::string DescribePole(const Pole& pole) {
-  const std::string what =
+  const std::string name =
       (pole.term->has_level() ? "The error of " : "g of ") +
-      pole.term->block->Label() + " is unbounded";
+      pole.term->block->Label();
+  if (pole.is_overflow) {
+    return name + " is still rising" + At(pole.t) +
+           ", where it overflows. Write it so that it does not, or end the set "
+           "there.";
+  }
+  const std::string what = name + " is unbounded";
   if (!pole.t.allFinite()) {
     return what + " as t tends to " + FormatIndex(pole.t) +
            ". Constrain the coefficient of its fastest growing term, or divide "

@@ -6,6 +6,7 @@
 #include "base/format.h"
 #include "exchange/inspection.h"
 #include "problem/problem_impl.h"
+#include "search/overflow.h"
 #include "sensitivity/idle_parameters.h"
 
 namespace ceres_sip::internal {
@@ -13,10 +14,6 @@ namespace {
 
 // A warning names this many parameters or blocks.
 constexpr int kMaxNamed = 8;
-// An overflow beyond this |t| leaves out nothing that a model could mean.
-constexpr double kMeaningfulIndex = 1e15;
-// Bisections that place an overflow to a few digits.
-constexpr int kOverflowBisections = 20;
 
 std::string Joined(const std::vector<std::string>& names, int count) {
   std::string text;
@@ -110,24 +107,18 @@ std::string OfOverflows(const Program& program) {
   int count = 0;
   TermEvaluator evaluator(program);
   for (const Term& term : program.constraints()) {
-    const LogScale* scale = term.domain->log_scale();
-    if (scale == nullptr) continue;
     evaluator.Bind(term);
     for (const double side : {-1.0, 1.0}) {
-      const auto at = [&](double y) {
-        return Point::Constant(1, scale->ToIndex(y));
-      };
-      double outside =
-          scale->ToChart(scale->origin() + side * kMeaningfulIndex);
-      double inside = scale->ToChart(scale->origin());
-      if (outside == inside || !evaluator.IsOutOfRange(at(outside))) continue;
-      for (int i = 0; i < kOverflowBisections; ++i) {
-        const double middle = (inside + outside) / 2;
-        (evaluator.IsOutOfRange(at(middle)) ? outside : inside) = middle;
-      }
-      if (++count <= kMaxNamed)
+      const std::optional<Point> edge = FindOverflow(&evaluator, side);
+      if (!edge) continue;
+      // An overflow on the way to a finite g leaves it searched.
+      const double end = term.domain->log_scale()->ToIndex(side);
+      const double beyond =
+          std::abs(end) < 2 * std::abs((*edge)[0]) ? end : 2 * (*edge)[0];
+      if (evaluator.IsOutOfRange(Point::Constant(1, beyond)) &&
+          ++count <= kMaxNamed)
         names.push_back(term.block->Label() +
-                        Format(" beyond t = %.3g", scale->ToIndex(inside)));
+                        Format(" beyond t = %.3g", (*edge)[0]));
     }
   }
   return count == 0 ? ""

@@ -25,10 +25,11 @@ constexpr int kNumInnermost = 3;
 // A rise must be this many times g's rounding.
 constexpr double kAboveRounding = 100;
 
-// In even steps of ln |t|. The second set is for a g that overflows at the
-// first.
-constexpr double kFarMagnitudes[][3] = {{1e40, 1e70, 1e100},
-                                        {1e20, 1e25, 1e30}};
+// The powers of ten between which g is sampled in even steps of ln |t|. The
+// second pair is for a g that overflows in the first. An oscillating g hardly
+// rises in all of these steps.
+constexpr double kFarPowers[][2] = {{40, 100}, {20, 30}};
+constexpr int kNumFarSamples = 7;
 
 // The values run outwards.
 bool RisesWithoutLimit(const Vector& values) {
@@ -101,22 +102,27 @@ std::optional<Point> FindEndlessRise(TermEvaluator* evaluator,
   const Shape& shape = term.domain->shape();
   if (term.domain->is_bounded()) return std::nullopt;
   for (const double end : {shape.upper[0], shape.lower[0]}) {
-    for (const auto& magnitudes : kFarMagnitudes) {
-      Matrix values(term.num_values(), 3);
+    for (const auto& [first, last] : kFarPowers) {
+      const Vector powers = Vector::LinSpaced(kNumFarSamples, first, last);
+      Matrix values(term.num_values(), kNumFarSamples);
       bool is_known = std::isinf(end);
-      for (int k = 0; k < 3 && is_known; ++k) {
+      for (int k = 0; k < kNumFarSamples && is_known; ++k) {
         const Point t = Point::Constant(
-            1, shape.center[0] + std::copysign(magnitudes[k], end));
+            1, shape.center[0] + std::copysign(std::pow(10.0, powers[k]), end));
         is_known = !evaluator->IsOutOfRange(t) &&
                    evaluator->Values(t.data(), &values(0, k));
       }
       if (!is_known) continue;
       bool rises = false;
       term.ForEachChannel([&](const Channel& channel) {
-        const Vector g = channel.sign * values.row(channel.component);
-        rises |= g[2] >= kHugeValue ||
-                 (g[1] - g[0] > tolerance &&
-                  g[2] - g[1] >= kLeastMultiple * (g[1] - g[0]));
+        const Eigen::ArrayXd g = channel.sign * values.row(channel.component);
+        constexpr int kCount = kNumFarSamples - 1;
+        const Eigen::ArrayXd steps = g.tail(kCount) - g.head(kCount);
+        rises |=
+            g[kCount] >= kHugeValue ||
+            (steps.head(kCount / 2).sum() > tolerance &&
+             (steps.tail(kCount - 1) >= kLeastMultiple * steps.head(kCount - 1))
+                 .all());
       });
       if (rises) return Point::Constant(1, end);
       break;

@@ -6,6 +6,7 @@
 #include "base/deadline.h"
 #include "base/small_vector.h"
 #include "problem/term_evaluator.h"
+#include "search/lost_cuts.h"
 
 namespace ceres_sip::internal {
 
@@ -65,6 +66,9 @@ class Slice {
   Point Slope(const Point& y, const Channel& channel);
 
   bool SuitsCut(const Point& t) { return evaluator_->SuitsCut(t); }
+  bool IsLostInRounding(const Peak& peak) {
+    return internal::IsLostInRounding(evaluator_, peak.t, peak.channel);
+  }
 
   // How much samples near y may differ by rounding alone.
   double LocalNoise(const Point& y);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 
 #include "search/doubts.h"
@@ -14,6 +15,8 @@ namespace {
 // these: two for each factor of e, or 30 in a thorough search.
 constexpr int kDensity = 4;
 constexpr int kMinSamples[] = {129, 1025};
+// Samples come this near to a finite end, as a share of its magnitude.
+constexpr double kNearestToEnd = 1e-11;
 // g may grow without limit away from its peaks, so its range is taken within
 // this many factors of e from them, up to the magnitude that follows.
 constexpr double kRangeWindow = 2;
@@ -45,6 +48,16 @@ Positions WidePositions(const Slice& slice) {
   if (domain.is_bounded()) {
     for (const double u : JitteredPositions(even, &random))
       all.push_back(domain.FromCube(Point::Constant(1, u))[0]);
+  }
+  // A model may count its t from an end that is far from 0.
+  for (const double end : {domain.shape().lower[0], domain.shape().upper[0]}) {
+    const double length = scale.origin() - end;
+    if (!std::isfinite(length) || length == 0.0) continue;
+    for (const double u :
+         JitteredPositions(std::max(even / 2, kReach + 3), &random)) {
+      const double t = end + length * std::pow(kNearestToEnd, (1.0 + u) / 2);
+      all.push_back(domain.ToChart(Point::Constant(1, t))[0]);
+    }
   }
   for (const Point& t : request.starts) all.push_back(domain.ToChart(t)[0]);
   std::sort(all.begin(), all.end());
@@ -103,7 +116,8 @@ std::vector<int> DistinctMaxima(const Slice& slice, const LineSamples& samples,
     const double top = samples.value(i, channel);
     for (const int way : {-1, 1}) {
       while (i + way >= 0 && i + way < samples.size() &&
-             samples.value(i + way, channel) == top && oddity(i + way) < oddity(i))
+             samples.value(i + way, channel) == top &&
+             oddity(i + way) < oddity(i))
         i += way;
     }
   }
@@ -132,7 +146,7 @@ double RangeAround(const Domain& domain, const LineSamples& samples, int i,
 // instead. The peak moves to the last of those places, and keeps its value.
 // Returns the first excess if so.
 std::optional<double> AddFlank(Slice* slice, const LineSamples& samples, int i,
-              std::vector<Peak>* peaks) {
+                               std::vector<Peak>* peaks) {
   const Domain& domain = slice->domain();
   const LogScale& scale = *domain.log_scale();
   const int top = SizeOf(*peaks) - 1;
@@ -171,25 +185,43 @@ std::optional<double> AddFlank(Slice* slice, const LineSamples& samples, int i,
   return first;
 }
 
-// Moves a peak towards ordinary magnitudes until a cut can be made there. It
-// keeps its value. False if there is no such place.
-bool Retreat(Slice* slice, Peak* peak) {
-  const LogScale& scale = *slice->domain().log_scale();
-  const double offset = peak->t[0] - scale.origin();
-  const double from = scale.ToChart(peak->t[0]);
-  if (std::abs(offset) < kFarOut && std::abs(peak->value) < kFarOut &&
-      peak->width > kMinSeparation * kMinSeparation * scale.Unit(peak->t[0]))
-    return true;
-  if (slice->SuitsCut(peak->t)) return true;
+// Moves a peak towards ordinary magnitudes until it suits. It keeps its value.
+// False, and not moved, if there is no such place.
+bool RetreatUntil(const LogScale& scale, const std::function<bool()>& suits,
+                  Peak* peak) {
+  if (suits()) return true;
+  const double t = peak->t[0];
+  const double from = scale.ToChart(t);
   for (const double magnitude : {1.0, 0.0}) {
-    const double to =
-        scale.ToChart(scale.origin() + std::copysign(magnitude, offset));
+    const double to = scale.ToChart(
+        scale.origin() + std::copysign(magnitude, t - scale.origin()));
     for (int k = kRetreats; k >= 0; --k) {
       peak->t[0] = scale.ToIndex(from + std::ldexp(to - from, -k));
-      if (slice->SuitsCut(peak->t)) return true;
+      if (suits()) return true;
     }
   }
+  peak->t[0] = t;
   return false;
+}
+
+// Moves a peak to where a cut can be made. False if there is no such place.
+bool Retreat(Slice* slice, Peak* peak) {
+  const LogScale& scale = *slice->domain().log_scale();
+  const bool is_ordinary =
+      std::abs(peak->t[0] - scale.origin()) < kFarOut &&
+      std::abs(peak->value) < kFarOut &&
+      peak->width > kMinSeparation * kMinSeparation * scale.Unit(peak->t[0]);
+  if (!is_ordinary &&
+      !RetreatUntil(
+          scale, [&] { return slice->SuitsCut(peak->t); }, peak))
+    return false;
+  RetreatUntil(
+      scale,
+      [&] {
+        return slice->SuitsCut(peak->t) && !slice->IsLostInRounding(*peak);
+      },
+      peak);
+  return true;
 }
 
 }  // namespace
@@ -205,9 +237,11 @@ void SearchWideInterval(Slice* slice, std::vector<Peak>* peaks) {
     for (const int i : DistinctMaxima(*slice, samples, channel)) {
       peaks->push_back(PolishedPeak(slice, samples, i, channel));
       const std::optional<double> excess =
-          domain.is_logarithmic() ? AddFlank(slice, samples, i, peaks) : std::nullopt;
+          domain.is_logarithmic() ? AddFlank(slice, samples, i, peaks)
+                                  : std::nullopt;
       if (Magnitude(domain, samples.position(i)) < kFarOut)
-      range = std::max(range, excess ? *excess : RangeAround(domain, samples, i, channel));
+        range = std::max(
+            range, excess ? *excess : RangeAround(domain, samples, i, channel));
     }
   });
   KeepHighest(slice->request().max_num_peaks, peaks);
