@@ -4,7 +4,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "fit/robust.h"
 #include "fit/shape_problem.h"
 
 namespace fit {
@@ -84,8 +83,7 @@ double Band::HalfWidth(double x) const {
 // (Huber, Robust Statistics, 1981, section 7.6). For least squares psi' is 1.
 // The reweighted rows stand for A times the root of mean(rho').
 Band ComputeBand(const Data& data, const Model& model, const Curve& curve,
-                 const ceres::LossFunction& loss,
-                 std::optional<double> known_deviation) {
+                 const Loss& loss, std::optional<double> known_deviation) {
   const std::vector<Residuals> rows =
       Reduce(data, *model.basis, TangentWeight(curve, loss));
   std::optional<Eigen::MatrixXd> covariance;
@@ -105,10 +103,14 @@ Band ComputeBand(const Data& data, const Model& model, const Curve& curve,
 
   const double n = data.rows.size();
   const double p = DegreesOfFreedom(rows, *covariance);
-  const Influence mean = MeasureInfluence(data, curve, loss);
+  const Influence mean = MeasureInfluence(data, curve, *loss);
   // One degree of freedom, less round-off.
   constexpr double kLeastFreedom = 0.99;
-  if (n - p < kLeastFreedom || mean.slope <= 0.0) {
+  if (mean.slope <= 0.0) {
+    throw std::runtime_error(
+        "--band: most rows count as outliers; give a larger --loss-scale");
+  }
+  if (n - p < kLeastFreedom) {
     throw std::runtime_error(
         "--band: too few rows are left over to estimate the noise; give "
         "--sigma, or a low --degree");

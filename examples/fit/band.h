@@ -3,8 +3,7 @@
 
 #include <optional>
 
-#include "ceres/loss_function.h"
-#include "fit/model.h"
+#include "fit/robust.h"
 
 namespace fit {
 
@@ -25,8 +24,7 @@ struct Band {
 // error is not known, it is estimated. Throws std::runtime_error if the rows do
 // not determine a band.
 Band ComputeBand(const Data& data, const Model& model, const Curve& curve,
-                 const ceres::LossFunction& loss,
-                 std::optional<double> known_deviation);
+                 const Loss& loss, std::optional<double> known_deviation);
 
 }  // namespace fit
 

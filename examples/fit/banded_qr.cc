@@ -41,11 +41,6 @@ Eigen::MatrixXd BandedQr::DenseTriangle() const {
   return R;
 }
 
-Eigen::VectorXd BandedQr::Solve() const {
-  return DenseTriangle().triangularView<Eigen::Upper>().solve(
-      Eigen::VectorXd(band_.col(kWidth)));
-}
-
 //   trace(B (A'A)^-1 B') = |B R^-1|^2.
 double BandedQr::Leverage(const std::vector<Residuals>& all) const {
   const Eigen::MatrixXd inverse =

@@ -20,7 +20,6 @@ class BandedQr {
   double least_sum_of_squares() const { return least_sum_of_squares_; }
   // Of A'A.
   double LogDeterminant() const;
-  Eigen::VectorXd Solve() const;
   // The part of the hat matrix's trace that belongs to these residuals.
   double Leverage(const std::vector<Residuals>& all) const;
 

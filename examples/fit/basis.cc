@@ -10,6 +10,7 @@ Piece::Piece(Range span, int first, int size)
     : domain(span),
       center(span.lower + span.width() / 2),
       half_width(span.width() > 0.0 ? span.width() / 2 : 1.0),
+      slope_unit(half_width),
       first(first),
       to_series(Eigen::MatrixXd::Identity(size, size)) {}
 

@@ -30,6 +30,7 @@ struct Piece {
   Range domain;  // The span, or more.
   double center;
   double half_width;
+  double slope_unit;  // The step of x over which a slope is held to kTolerance.
   int first;
   Eigen::MatrixXd to_series;
   // How large the basis functions grow on the span.

@@ -56,6 +56,12 @@ std::vector<FixedPoint> ListFixedPoints(const Shape& shape, const Data& data) {
 
 }  // namespace
 
+bool Constraints::Has(int order, double sign) const {
+  return std::any_of(
+      conditions.begin(), conditions.end(),
+      [&](const Condition& c) { return c.order == order && c.sign == sign; });
+}
+
 Constraints ListConstraints(const Shape& shape, const Data& data,
                             std::vector<std::string>* notes) {
   Constraints constraints;
@@ -65,6 +71,12 @@ Constraints ListConstraints(const Shape& shape, const Data& data,
                          data.abscissa.Parse(shape.range->second, "--range")};
     if (constraints.range.lower >= constraints.range.upper) {
       throw std::runtime_error("--range: LOW must be below HIGH");
+    }
+    if (constraints.range.upper < data.range().lower ||
+        constraints.range.lower > data.range().upper) {
+      notes->push_back(Concat(
+          "--range holds none of the rows",
+          data.abscissa.dates ? "; a plain number in it counts days" : ""));
     }
   } else {
     constraints.range = Extent(constraints, data);
@@ -85,12 +97,34 @@ Range Extent(const Constraints& constraints, const Data& data) {
   return extent;
 }
 
+std::vector<Range> FlatRanges(const Constraints& constraints) {
+  std::vector<Range> flat;
+  if (!constraints.Has(1, -1.0) && !constraints.Has(1, 1.0)) return flat;
+  const double rise = constraints.Has(1, -1.0) ? 1.0 : -1.0;
+  const Range& range = constraints.range;
+  for (const FixedPoint& point : constraints.fixed_points) {
+    if (!range.Contains(point.x)) continue;
+    // It has reached a bound, or has levelled off and cannot bend back.
+    for (const Condition& condition : constraints.conditions) {
+      if (condition.order != 2 * point.order || point.value != condition.bound)
+        continue;
+      flat.push_back(condition.sign == rise ? Range{point.x, range.upper}
+                                            : Range{range.lower, point.x});
+    }
+    for (const FixedPoint& other : constraints.fixed_points) {
+      if (point.order == 0 && other.order == 0 && other.value == point.value &&
+          other.x > point.x && range.Contains(other.x)) {
+        flat.push_back({point.x, other.x});
+      }
+    }
+  }
+  return flat;
+}
+
 std::optional<Range> BoundedRange(const Constraints& constraints,
                                   const Data& data) {
   const auto has = [&](int order, double sign) {
-    return std::any_of(
-        constraints.conditions.begin(), constraints.conditions.end(),
-        [&](const Condition& c) { return c.order == order && c.sign == sign; });
+    return constraints.Has(order, sign);
   };
   if (has(0, 1.0) && has(0, -1.0)) return constraints.range;
   if (!has(1, 1.0) && !has(1, -1.0) && !has(2, 1.0) && !has(2, -1.0)) {

@@ -34,6 +34,7 @@ struct Constraints {
   std::vector<FixedPoint> fixed_points;
 
   bool empty() const { return conditions.empty() && fixed_points.empty(); }
+  bool Has(int order, double sign) const;
 };
 
 Constraints ListConstraints(const Shape& shape, const Data& data,
@@ -41,6 +42,9 @@ Constraints ListConstraints(const Shape& shape, const Data& data,
 
 // Covers the data, the fixed points and the range of the conditions.
 Range Extent(const Constraints& constraints, const Data& data);
+
+// Where a monotone curve has to be constant, because of a fixed point.
+std::vector<Range> FlatRanges(const Constraints& constraints);
 
 // Where the conditions keep any curve that fits the rows from growing faster
 // than a line. Elsewhere a polynomial may be huge between and beyond the rows.

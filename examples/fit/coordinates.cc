@@ -34,8 +34,10 @@ double Abscissa::Parse(const std::string& word,
     if (const auto& instant = readings.instants[dates->order];
         instant && !is_days) {
       if (readings.is_time_alone != dates->is_time_alone ||
-          (readings.has_zone && !dates->is_utc)) {
-        throw refuse(" does not have the form of the column's dates");
+          (readings.has_time && readings.has_zone != dates->is_utc)) {
+        throw refuse(
+            " does not have the form of the column's dates, or their time "
+            "zone");
       }
       return (*instant - dates->origin) / kSecondsPerDay;
     }

@@ -35,51 +35,74 @@ Family::Family(const Request& request, const Data& data,
     CheckEnoughRows(data, distinct.size(), degree_ + 1, "lower --degree");
     return;
   }
-  int num_knots = request.num_knots;
-  if (num_knots == 0) {
-    CheckEnoughRows(data, distinct.size(), 2, "give --degree 0");
-    spline_ = MakeSmoothingBasis(data, constraints);
-    smoothing_ = ChooseSmoothing(data, spline_, UnitWeight);
-    if (!request.minimax) return;
-    // No penalty is comparable with a largest error. So take the knots that
-    // give as many degrees of freedom, and one more for each fixed point.
-    const int size = std::min<int>(std::lround(smoothing_->degrees_of_freedom) +
-                                       constraints.fixed_points.size(),
-                                   distinct.size());
-    num_knots = std::clamp(size - kExtraCoefficients, 2, kMaxKnots);
-    has_chosen_knots_ = true;
-    smoothing_.reset();
+  if (request.num_knots > 0) {
+    UseKnots(request.num_knots, distinct, "lower --knots");
+    return;
   }
-  CheckEnoughRows(data, distinct.size(), num_knots + kExtraCoefficients,
-                  has_chosen_knots_ ? "give --degree" : "lower --knots");
+  CheckEnoughRows(data, distinct.size(), 2, "give --degree 0");
+  if (request.band && request.weighting != Weighting::kSigma) {
+    // One is left for the noise.
+    limits_.degrees_of_freedom = data.rows.size() - 1.0;
+  }
+  knots_ = std::make_unique<SmoothingKnots>(data, constraints);
+  reml_ = std::make_unique<Reml>(data, *knots_, UnitWeight, limits_);
+  const Smoothing smoothing = reml_->Choose();
+  if (!request.minimax) {
+    smoothing_ = smoothing;
+    // Outliers can only have made the curve seem smoother. Were lambda to rise
+    // as rows are weighted down, it would turn more and more into outliers.
+    if (!request.loss.empty()) limits_.lambda = smoothing.lambda;
+    return;
+  }
+  // No penalty is comparable with a largest error. So take the knots that give
+  // as many degrees of freedom, and one more for each fixed point.
+  const int size = std::min<int>(std::lround(smoothing.degrees_of_freedom) +
+                                     constraints.fixed_points.size(),
+                                 distinct.size());
+  UseKnots(std::clamp(size - kExtraCoefficients, 2, kMaxKnots), distinct,
+           "give --degree");
+}
+
+void Family::UseKnots(int num_knots, const std::vector<double>& distinct,
+                      const std::string& cure) {
+  CheckEnoughRows(data_, distinct.size(), num_knots + kExtraCoefficients, cure);
   spline_ = std::make_shared<SplineBasis>(QuantileKnots(distinct, num_knots));
 }
 
-Curve Family::FitPlain(const Weight& weight) {
+PlainFit Family::FitPlain(const Weight& weight) {
+  double leverage = 0.0;
   if (smoothing_) {
-    smoothing_ = ChooseSmoothing(data_, spline_, weight);
-    return smoothing_->curve;
+    reml_ = std::make_unique<Reml>(data_, *knots_, weight, limits_);
+    const Smoothing smoothing = reml_->Choose();
+    smoothing_ = smoothing;
+    leverage = smoothing.degrees_of_freedom / data_.rows.size();
   }
   const Model model = MakeModel({});
-  return FitLeastSquares(Reduce(data_, *model.basis, weight), model).curve;
+  return {FitLeastSquares(Reduce(data_, *model.basis, weight), model).curve,
+          leverage};
+}
+
+void Family::Adapt(const Constraints& constraints) {
+  if (smoothing_ && !constraints.empty())
+    smoothing_ = reml_->Choose(constraints);
 }
 
 Model Family::MakeModel(const Constraints& constraints) const {
-  if (!spline_) {
-    return {MakePolynomialBasis(degree_, data_, constraints), constraints, {}};
+  if (smoothing_) {
+    return MakeSmoothingModel(data_, *knots_, smoothing_->lambda, constraints);
   }
-  return {spline_, constraints,
-          smoothing_ ? smoothing_->penalty : std::vector<Residuals>()};
+  if (spline_) return {spline_, constraints, {}};
+  return {MakePolynomialBasis(degree_, data_, constraints), constraints, {}};
 }
 
 std::string Family::Describe() const {
-  if (!spline_) return Concat("polynomial of degree ", degree_);
   if (smoothing_) {
     constexpr int kDigits = 3;
     return Concat("smoothing spline with ",
                   text::FromNumber(smoothing_->degrees_of_freedom, kDigits),
                   " degrees of freedom");
   }
+  if (!spline_) return Concat("polynomial of degree ", degree_);
   return Concat("cubic spline with ", spline_->knots().size() - kRepeatedKnots,
                 " knots");
 }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "fit/robust.h"
 #include "fit/smoothing.h"
 
 namespace fit {
@@ -16,9 +17,11 @@ class Family {
   Family(const Request& request, const Data& data,
          const Constraints& constraints);
 
-  // The least-squares curve with no constraints. A smoothing spline chooses its
+  // The least-squares fit with no constraints. A smoothing spline chooses its
   // smoothness anew for these weights, and keeps it.
-  Curve FitPlain(const Weight& weight);
+  PlainFit FitPlain(const Weight& weight);
+  // Chooses it once more, for the last weights and these constraints.
+  void Adapt(const Constraints& constraints);
 
   Model MakeModel(const Constraints& constraints) const;
 
@@ -27,11 +30,16 @@ class Family {
   const std::optional<Smoothing>& smoothing() const { return smoothing_; }
 
  private:
+  void UseKnots(int num_knots, const std::vector<double>& distinct,
+                const std::string& cure);
+
   const Data& data_;
   int degree_ = 0;
-  std::shared_ptr<const SplineBasis> spline_;  // Null for a polynomial.
+  std::shared_ptr<const SplineBasis> spline_;  // With no penalty.
+  std::unique_ptr<SmoothingKnots> knots_;
+  std::unique_ptr<Reml> reml_;
+  Reml::Limits limits_;
   std::optional<Smoothing> smoothing_;
-  bool has_chosen_knots_ = false;
 };
 
 }  // namespace fit

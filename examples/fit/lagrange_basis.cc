@@ -72,6 +72,7 @@ void LagrangeBasis::AddPiece(Range span, double magnitude) {
     return Evaluate(piece.center, piece.half_width * s).values;
   });
   piece.magnitude = magnitude;
+  piece.slope_unit = unit_ / 2;
   pieces_.push_back(piece);
 }
 

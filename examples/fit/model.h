@@ -35,11 +35,13 @@ struct Fit {
   Curve curve;
   ceres_sip::TerminationType termination = ceres_sip::CONVERGENCE;
   std::string message;
+  bool is_feasible = true;
   bool certified = false;
   // The rows barely fix the coefficients. Only a plain sum of squares tells.
   bool is_ill_conditioned = false;
   // By how much margins against round-off raise the cost, to first order.
   double cost_of_margins = 0.0;
+  double round_off_at_fixed_points = 0.0;
   std::vector<Binding> bindings;
 
   bool converged() const { return termination == ceres_sip::CONVERGENCE; }

@@ -34,11 +34,11 @@ class Objective {
   // A loss may have several minima; it takes the one near the given curve.
   ScoredFit Minimise(const Model& model, const Curve* near) const {
     if (loss_scale_ && near != nullptr) {
-      return Score(FitRobustly(data_, model, *loss_, *near), model);
+      return Score(FitRobustly(data_, model, loss_, *near), model);
     }
     Fit fit = FitLeastSquares(Reduce(data_, *model.basis), model);
     const bool is_ill_conditioned = fit.is_ill_conditioned;
-    if (loss_scale_) fit = FitRobustly(data_, model, *loss_, fit.curve);
+    if (loss_scale_) fit = FitRobustly(data_, model, loss_, fit.curve);
     if (is_minimax_ && fit.termination != ceres_sip::INFEASIBLE) {
       fit = FitMinimax(data_, model, fit.curve);
     }
@@ -46,7 +46,7 @@ class Objective {
     return Score(fit, model);
   }
 
-  const ceres::LossFunction& loss() const { return *loss_; }
+  const Loss& loss() const { return loss_; }
   std::optional<double> loss_scale() const { return loss_scale_; }
 
  private:
@@ -72,8 +72,7 @@ class Objective {
   const Data& data_;
   bool is_minimax_;
   std::optional<double> loss_scale_;
-  std::unique_ptr<ceres::LossFunction> loss_ =
-      std::make_unique<ceres::TrivialLoss>();
+  Loss loss_ = std::make_shared<ceres::TrivialLoss>();
 };
 
 // The solver's own message is in scaled units.
@@ -105,10 +104,19 @@ void NoteRoundOff(const Request& request, Result* result) {
                "round-off may keep the plain fit from its optimum",
                cure));
   }
+  const ScoredFit& fit = result->constrained;
+  if (!fit.converged()) return;
+  if (!result->plain.converged())
+    notes.push_back("the plain fit did not converge");
   // Less than this would not show in the six digits that people compare.
   constexpr double kLeastShare = 1e-6;
-  const ScoredFit& fit = result->constrained;
-  if (fit.converged() && fit.cost_of_margins > kLeastShare * fit.objective) {
+  if (fit.round_off_at_fixed_points > kLeastShare) {
+    notes.push_back(
+        "the curve swings so far that round-off keeps --through or --slope "
+        "from holding exactly" +
+        cure);
+  }
+  if (fit.cost_of_margins > kLeastShare * fit.objective) {
     notes.push_back(Concat(
         "far from the rows the curve keeps clear of its limits by more than "
         "round-off, which raises the objective by up to ",
@@ -142,6 +150,7 @@ Result Compute(const Request& request) {
   result.constraints = ListConstraints(request.shape, data, &result.data.notes);
   Family family(request, data, result.constraints);
   const Objective objective(request, data, &family);
+  family.Adapt(result.constraints);
   result.model = family.Describe();
   result.smoothing = family.smoothing();
   result.loss_scale = objective.loss_scale();
@@ -154,6 +163,13 @@ Result Compute(const Request& request) {
   }
   if (result.constrained.termination == ceres_sip::INFEASIBLE) {
     result.constrained.message = ExplainConflict(request, result, family);
+  }
+  if (result.constrained.termination == ceres_sip::NO_CONVERGENCE &&
+      !result.constrained.is_feasible) {
+    const auto never = [](const Constraints& /*fewer*/) { return false; };
+    result.constrained.message =
+        Concat("No ", result.model, " was found that meets ",
+               NameConflict(result.constraints, never), ". They may conflict.");
   }
   NoteRoundOff(request, &result);
   if (request.band && result.constrained.converged()) {

@@ -23,11 +23,10 @@ double MedianError(const Data& data, const Curve& curve) {
 
 }  // namespace
 
-std::unique_ptr<ceres::LossFunction> MakeLoss(const std::string& name,
-                                              double scale) {
-  if (name == "huber") return std::make_unique<ceres::HuberLoss>(scale);
-  if (name == "cauchy") return std::make_unique<ceres::CauchyLoss>(scale);
-  return std::make_unique<ceres::SoftLOneLoss>(scale);
+Loss MakeLoss(const std::string& name, double scale) {
+  if (name == "huber") return std::make_shared<ceres::HuberLoss>(scale);
+  if (name == "cauchy") return std::make_shared<ceres::CauchyLoss>(scale);
+  return std::make_shared<ceres::SoftLOneLoss>(scale);
 }
 
 Eigen::Vector3d LossAt(double error, const ceres::LossFunction& loss) {
@@ -49,14 +48,15 @@ double TotalLoss(const Data& data, const Curve& curve,
   return sum / 2;
 }
 
-Weight TangentWeight(const Curve& curve, const ceres::LossFunction& loss) {
-  return [curve, &loss](const Row& row) {
-    return LossAt(curve.WeightedError(row), loss)[1];
+Weight TangentWeight(const Curve& curve, const Loss& loss) {
+  return [curve, loss](const Row& row) {
+    return LossAt(curve.WeightedError(row), *loss)[1];
   };
 }
 
-double EstimateLossScale(const Data& data, const std::string& name,
-                         const std::function<Curve(const Weight&)>& fit_with) {
+double EstimateLossScale(
+    const Data& data, const std::string& name,
+    const std::function<PlainFit(const Weight&)>& fit_with) {
   // The median of |noise| in standard deviations, for normal noise.
   constexpr double kMedianDeviation = 0.6745;
   // The scales, in standard deviations, that keep 95 % of the efficiency of
@@ -70,20 +70,22 @@ double EstimateLossScale(const Data& data, const std::string& name,
   // Outliers inflate the errors of least squares, so refit until this settles.
   constexpr double kSettled = 0.01;
 
-  Curve curve = fit_with(UnitWeight);
+  PlainFit fit = fit_with(UnitWeight);
   double scale = std::numeric_limits<double>::infinity();
   for (int pass = 0; pass < kMaxPasses; ++pass) {
     const double previous = scale;
-    const double deviation = MedianError(data, curve) / kMedianDeviation;
+    // A curve that did not know a row would miss it by error / (1 - leverage).
+    const double deviation = MedianError(data, fit.curve) / kMedianDeviation /
+                             std::max(1.0 - fit.leverage, kTolerance);
     scale = std::max(factor * deviation, kLeastScale);
     if (scale > (1.0 - kSettled) * previous) break;
-    curve = fit_with(TangentWeight(curve, *MakeLoss(name, scale)));
+    fit = fit_with(TangentWeight(fit.curve, MakeLoss(name, scale)));
   }
   return scale;
 }
 
-Fit FitRobustly(const Data& data, const Model& model,
-                const ceres::LossFunction& loss, const Curve& start) {
+Fit FitRobustly(const Data& data, const Model& model, const Loss& loss,
+                const Curve& start) {
   // What remains to be gained can be many times the last pass's gain.
   constexpr double kLeastGain = 1e-3 * kTolerance;
   Fit fit;
@@ -94,7 +96,7 @@ Fit FitRobustly(const Data& data, const Model& model,
         Reduce(data, *model.basis, TangentWeight(fit.curve, loss)), model,
         fit.curve);
     const double previous = total;
-    total = TotalLoss(data, fit.curve, loss) +
+    total = TotalLoss(data, fit.curve, *loss) +
             SumOfSquares(model.penalty, fit.curve.c) / 2;
     if (!fit.converged() || previous - total <= kLeastGain * total) return fit;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <set>
 #include <tuple>
@@ -14,6 +15,10 @@
 
 namespace fit {
 namespace {
+
+// On a smaller share of a piece, a cubic may be flat to within the tolerance
+// and yet not be constant.
+constexpr double kLeastOverlap = 1e-2;
 
 // Neighbouring pieces both report the knot that they share.
 void SortAndMerge(const Basis& basis, std::vector<Binding>* bindings) {
@@ -40,6 +45,7 @@ ShapeProblem::ShapeProblem(const Model& model, Eigen::VectorXd start,
     for (const Condition& condition : model.constraints.conditions) {
       AddCondition(condition, piece, has_margins);
     }
+    HoldFlat(piece);
   }
   for (const FixedPoint& point : model.constraints.fixed_points) {
     AddFixedPoint(point);
@@ -90,6 +96,23 @@ void ShapeProblem::AddCondition(const Condition& condition, const Piece& piece,
   }
 }
 
+// A polynomial that is constant anywhere is so everywhere. Inequalities that
+// only imply this leave the solver no multipliers.
+void ShapeProblem::HoldFlat(const Piece& piece) {
+  const std::vector<Range> flat = FlatRanges(model_.constraints);
+  const auto overlaps = [&](const Range& range) {
+    return std::min(range.upper, piece.domain.upper) -
+               std::max(range.lower, piece.domain.lower) >
+           kLeastOverlap * piece.half_width;
+  };
+  const int count = piece.size() - 1;
+  if (count == 0 || std::none_of(flat.begin(), flat.end(), overlaps)) return;
+  sip_.AddEqualityBlock(
+      new AffineCost(piece.to_series.bottomRows(count) / piece.magnitude,
+                     Eigen::VectorXd::Zero(count)),
+      Blocks(piece.first, piece.size()));
+}
+
 void ShapeProblem::AddFixedPoint(const FixedPoint& point) {
   AddPointConstraint(point, 1.0, true);
   for (const Condition& condition : model_.constraints.conditions) {
@@ -128,7 +151,12 @@ void ShapeProblem::AddPointConstraint(const FixedPoint& point, double sign,
           ? Eigen::RowVectorXd(model_.basis->Evaluate(point.x).values)
           : piece.Derivative(point.order, point.x);
   const double b = point.value * std::pow(piece.half_width, point.order);
-  const double factor = sign / ScaleFor(a.lpNorm<1>());
+  const double unit =
+      std::pow(piece.slope_unit / piece.half_width, point.order);
+  const double size = unit * a.lpNorm<1>();
+  const double factor = sign * unit / ScaleFor(size);
+  round_off_ =
+      std::max(round_off_, std::numeric_limits<double>::epsilon() * size);
   auto* function =
       new AffineCost(factor * a, Eigen::VectorXd::Constant(1, factor * b));
   const std::vector<double*> blocks = Blocks(piece.first, piece.size());
@@ -153,7 +181,9 @@ Fit ShapeProblem::Solve() {
   fit.curve = {model_.basis, c_};
   fit.termination = summary.termination_type;
   fit.message = summary.message;
+  fit.is_feasible = summary.is_feasible;
   fit.certified = summary.certified;
+  fit.round_off_at_fixed_points = round_off_;
   for (const ceres_sip::ActivePoint& point : summary.active_points) {
     const auto owner = owners_.find(point.block);
     if (owner == owners_.end()) continue;

@@ -42,6 +42,7 @@ class ShapeProblem {
 
   void AddCondition(const Condition& condition, const Piece& piece,
                     bool has_margins);
+  void HoldFlat(const Piece& piece);
   void AddFixedPoint(const FixedPoint& point);
   void AddImpliedConstraint(const FixedPoint& point,
                             const Condition& condition);
@@ -55,6 +56,7 @@ class ShapeProblem {
   ceres::Problem problem_;
   ceres_sip::Problem sip_;
   std::map<ceres_sip::BlockId, Owner> owners_;
+  double round_off_ = 0.0;  // Of the fixed points, for coefficients of size 1.
 };
 
 // Minimises the cost that add_cost adds. If given, the covariance is set too.

@@ -2,16 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-
-#include "fit/banded_qr.h"
+#include <utility>
 
 namespace fit {
 namespace {
 
-// A piece's penalty grows as its width to the power -3. With narrower pieces
-// than this share of the data's width, it would drown the rows in round-off.
-constexpr double kLeastPieceWidth = 1e-5;
 // The criterion is flat near its minimum, and the curve hardly changes in a
 // step of this size.
 constexpr double kLambdaStep = 1.25;
@@ -20,17 +15,12 @@ constexpr double kLambdaStep = 1.25;
 constexpr double kLambdaReach = 1e3;
 // Lines have no penalty.
 constexpr int kNumFreeCoefficients = 2;
-
-// Knots from an end of the data to a limit beyond, each step twice the last.
-// The penalty then keeps the curve straight there.
-void AddOuterKnots(double end, double limit, double step,
-                   std::vector<double>* knots) {
-  const double direction = limit > end ? 1.0 : -1.0;
-  for (double reach = step; 2 * reach < std::abs(limit - end); reach *= 2) {
-    knots->push_back(end + direction * reach);
-  }
-  knots->push_back(limit);
-}
+// Of equal criteria, as with three rows, the smoothest wins.
+constexpr double kLeastGain = 1e-6;
+// With constraints each lambda takes a solve. So the steps are longer, and stop
+// where the likelihood has fallen by a factor of exp(kHopeless / 2).
+constexpr double kLongLambdaStep = 4;
+constexpr double kHopeless = 6;
 
 // v'' is linear on a piece, so Gauss's rule of two points is exact for v''^2.
 std::vector<Residuals> MakePenalty(const Basis& basis, double unit,
@@ -49,14 +39,47 @@ std::vector<Residuals> MakePenalty(const Basis& basis, double unit,
   return penalty;
 }
 
-BandedQr Factorise(const std::vector<Residuals>& rows,
-                   const std::vector<Residuals>& unit_penalty, double lambda,
-                   int size) {
-  BandedQr qr(size);
-  auto next = rows.begin();
-  for (const Residuals& penalty : unit_penalty) {
+}  // namespace
+
+Model MakeSmoothingModel(const Data& data, const SmoothingKnots& knots,
+                         double lambda, const Constraints& constraints) {
+  const std::shared_ptr<const Basis> basis = knots.MakeBasis(lambda);
+  return {basis, constraints,
+          MakePenalty(*basis, data.range().width(), lambda)};
+}
+
+Reml::Reml(const Data& data, const SmoothingKnots& knots, Weight weight,
+           Limits limits)
+    : data_(data), knots_(knots), weight_(std::move(weight)) {
+  const std::shared_ptr<const Basis> basis = knots.MakeBasis(0.0);
+  const double unit = data.range().width();
+  size_ = basis->size();
+  rows_ = Reduce(data, *basis, weight_);
+  unit_penalty_ = MakePenalty(*basis, unit, 1.0);
+
+  // The penalty of a wiggle of width h is about lambda / h^3.
+  double narrowest = 1.0;
+  for (const Piece& piece : basis->pieces()) {
+    narrowest = std::min(narrowest, piece.half_width / unit);
+  }
+  double total_weight = 0.0;
+  for (const Row& row : data.rows)
+    total_weight += row.root_weight * row.root_weight;
+  lambdas_ = {std::pow(narrowest, 3) / kLambdaReach,
+              std::min(total_weight * kLambdaReach, limits.lambda)};
+  while (limits.degrees_of_freedom < size_ && lambdas_.lower < lambdas_.upper &&
+         Describe(lambdas_.lower).degrees_of_freedom >
+             limits.degrees_of_freedom) {
+    lambdas_.lower *= 2;
+  }
+}
+
+BandedQr Reml::Factorise(double lambda) const {
+  BandedQr qr(size_);
+  auto next = rows_.begin();
+  for (const Residuals& penalty : unit_penalty_) {
     qr.Add(penalty, std::sqrt(lambda));
-    if (next != rows.end() && next->first == penalty.first)
+    if (next != rows_.end() && next->first == penalty.first)
       qr.Add(*next++, 1.0);
   }
   return qr;
@@ -69,80 +92,71 @@ BandedQr Factorise(const std::vector<Residuals>& rows,
 // where D is the least penalised sum of squares (Wood, "Fast stable restricted
 // maximum likelihood and marginal likelihood estimation of semiparametric
 // generalized linear models", 2011). It undersmooths less often than
-// generalised cross-validation does.
-double RemlCriterion(const BandedQr& qr, double lambda, int num_rows,
-                     int size) {
+// generalised cross-validation does. Constraints enter through D alone, as in
+// Laplace's approximation at the constrained minimum.
+double Reml::Criterion(double lambda, double excess) const {
+  const BandedQr qr = Factorise(lambda);
+  const double n = data_.rows.size();
   // Below this, D is round-off, and the smoothest exact fit is to win.
-  const double least_sum = num_rows * kTolerance * kTolerance;
-  return (num_rows - kNumFreeCoefficients) *
-             std::log(qr.least_sum_of_squares() + least_sum) +
-         qr.LogDeterminant() - (size - kNumFreeCoefficients) * std::log(lambda);
+  const double least_sum = n * kTolerance * kTolerance;
+  return (n - kNumFreeCoefficients) *
+             std::log(qr.least_sum_of_squares() + excess + least_sum) +
+         qr.LogDeterminant() -
+         (size_ - kNumFreeCoefficients) * std::log(lambda);
 }
 
-}  // namespace
-
-std::shared_ptr<const SplineBasis> MakeSmoothingBasis(
-    const Data& data, const Constraints& constraints) {
-  const std::vector<double> distinct = data.DistinctX();
-  const int num_knots = std::min<size_t>(distinct.size(), kMaxKnots);
-  std::vector<double> candidates = QuantileKnots(distinct, num_knots);
-  const Range range = data.range();
-  const Range extent = Extent(constraints, data);
-  const double step = range.width() / num_knots;
-  AddOuterKnots(range.lower, extent.lower, step, &candidates);
-  AddOuterKnots(range.upper, extent.upper, step, &candidates);
-  // The curve must be able to bend where it is held.
-  for (const FixedPoint& point : constraints.fixed_points) {
-    candidates.push_back(point.x);
-  }
-  std::sort(candidates.begin(), candidates.end());
-
-  std::vector<double> knots = {extent.lower};
-  const double least_width = kLeastPieceWidth * range.width();
-  for (const double x : candidates) {
-    if (std::min(x - knots.back(), extent.upper - x) > least_width) {
-      knots.push_back(x);
-    }
-  }
-  knots.push_back(extent.upper);
-  return std::make_shared<SplineBasis>(knots);
+double Reml::Excess(double lambda, const Constraints& constraints) const {
+  Model model = MakeSmoothingModel(data_, knots_, lambda, {});
+  const std::vector<Residuals> rows = Reduce(data_, *model.basis, weight_);
+  const auto sum = [&](const Fit& fit) {
+    return SumOfSquares(rows, fit.curve.c) +
+           SumOfSquares(model.penalty, fit.curve.c);
+  };
+  const Fit plain = FitLeastSquares(rows, model);
+  model.constraints = constraints;
+  const Fit fit = FitLeastSquares(rows, model, plain.curve);
+  return fit.converged() ? std::max(sum(fit) - sum(plain), 0.0)
+                         : std::numeric_limits<double>::infinity();
 }
 
-Smoothing ChooseSmoothing(const Data& data,
-                          const std::shared_ptr<const SplineBasis>& basis,
-                          const Weight& weight) {
-  const std::vector<Residuals> rows = Reduce(data, *basis, weight);
-  const double unit = data.range().width();
-  const std::vector<Residuals> unit_penalty = MakePenalty(*basis, unit, 1.0);
-  const int size = basis->size();
+Smoothing Reml::Describe(double lambda) const {
+  return {lambda, Factorise(lambda).Leverage(rows_)};
+}
 
-  // The penalty of a wiggle of width h is about lambda / h^3.
-  double narrowest = 1.0;
-  for (const Piece& piece : basis->pieces()) {
-    narrowest = std::min(narrowest, piece.half_width / unit);
-  }
-  double total_weight = 0.0;
-  for (const Row& row : data.rows)
-    total_weight += row.root_weight * row.root_weight;
-  Smoothing best;
-  double least = std::numeric_limits<double>::infinity();
-  for (double lambda = total_weight * kLambdaReach;
-       lambda > std::pow(narrowest, 3) / kLambdaReach; lambda /= kLambdaStep) {
-    const double criterion =
-        RemlCriterion(Factorise(rows, unit_penalty, lambda, size), lambda,
-                      data.rows.size(), size);
-    // Of equals, as with three rows, the smoothest wins.
-    constexpr double kLeastGain = 1e-6;
+Smoothing Reml::Choose() const {
+  double best = lambdas_.upper;
+  double least = Criterion(best, 0.0);
+  for (int i = 1;; ++i) {
+    const double lambda = lambdas_.upper / std::pow(kLambdaStep, i);
+    if (lambda < lambdas_.lower) return Describe(best);
+    const double criterion = Criterion(lambda, 0.0);
     if (criterion < least - kLeastGain) {
       least = criterion;
-      best.lambda = lambda;
+      best = lambda;
     }
   }
-  const BandedQr qr = Factorise(rows, unit_penalty, best.lambda, size);
-  best.degrees_of_freedom = qr.Leverage(rows);
-  best.penalty = MakePenalty(*basis, unit, best.lambda);
-  best.curve = {basis, qr.Solve()};
-  return best;
+}
+
+Smoothing Reml::Choose(const Constraints& constraints) const {
+  const double start = Choose().lambda;
+  double best = start;
+  double least = Criterion(start, Excess(start, constraints));
+  // Constraints that conflict do so for any lambda.
+  if (!std::isfinite(least)) return Describe(start);
+  for (const double step : {kLongLambdaStep, 1.0 / kLongLambdaStep}) {
+    for (int i = 1; lambdas_.Contains(start * std::pow(step, i)); ++i) {
+      const double lambda = start * std::pow(step, i);
+      // No constraint lowers the criterion.
+      if (Criterion(lambda, 0.0) >= least - kLeastGain) continue;
+      const double criterion = Criterion(lambda, Excess(lambda, constraints));
+      if (criterion > least + kHopeless) break;
+      if (criterion < least - kLeastGain) {
+        least = criterion;
+        best = lambda;
+      }
+    }
+  }
+  return Describe(best);
 }
 
 }  // namespace fit

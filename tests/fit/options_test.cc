@@ -64,6 +64,18 @@ BOOST_AUTO_TEST_CASE(the_shape_reaches_a_fixed_point_beyond_the_data) {
   BOOST_TEST(Extremes(fit, 1).second < 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(a_monotone_polynomial_that_is_flat_anywhere_is_constant) {
+  Use("engel.csv");
+  for (const std::string wish :
+       {"--through 1000 600 --through 2000 600", "--max 600 --through 3000 600",
+        "--concave --slope 3000 0 --through 500 600"}) {
+    const auto [least, greatest] =
+        Extremes(Fit("--degree 12 --increasing " + wish), 0);
+    BOOST_TEST(least == 600.0, tolerance(1e-8));
+    BOOST_TEST(greatest == 600.0, tolerance(1e-8));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(conflicts_name_only_the_options_at_fault) {
   CheckFails(
       "data.csv --decreasing --min -3 --through 1 100 --through 3 5 --through "

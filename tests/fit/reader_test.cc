@@ -225,6 +225,8 @@ BOOST_AUTO_TEST_CASE(totals_are_left_out_with_a_note) {
 BOOST_AUTO_TEST_CASE(rows_that_only_resemble_totals_are_kept) {
   CheckValues("who,x,y\nAnn,1,10\nBob,2,20\nMax,4,5\n", {1, 2, 4}, {10, 20, 5});
   CheckValues("kind,x,y\ntotal,1,10\ntotal,2,20\n", {1, 2}, {10, 20});
+  CheckValues("1,3\n1,3\n2,6\n4,12\n8,24\n", {1, 1, 2, 4, 8},
+              {3, 3, 6, 12, 24});
   CheckValues("x,y\n1,10\n2,20\n3,30\n", {1, 2, 3}, {10, 20, 30});
 }
 
@@ -286,6 +288,10 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_date_gives_the_same_days) {
   CheckValues("t,y\n6:00,1\n6:00 PM,2\n", {0.25, 0.75}, {1, 2}, WithDates());
   CheckValues("d,t,y\n1999-12-31,18:00,1\n2000-01-01,12:00:00,2\n", {0.75, 1.5},
               {1, 2}, WithDates());
+  CheckValues("t,d,y\n18:00,1999-12-31,1\n12:00,2000-01-01,2\n", {0.75, 1.5},
+              {1, 2}, WithDates());
+  CheckValues("1/13/2020 6:00 AM 1\n1/13/2020 6:00 PM 2\n", {0.25, 0.75},
+              {1, 2}, WithDates());
   CheckValues("y,d\n1,1900-02-28\n2,1900-03-01\n3,Total\n", {0, 1}, {1, 2},
               WithDates());
 }
@@ -301,6 +307,7 @@ BOOST_AUTO_TEST_CASE(dates_in_doubt_are_refused_with_the_cure) {
                WithDates());
   CheckRefused("d,y\n2021-02-26,about 1\n2021-02-27,2\n2021-02-28,3\n",
                "line 2: 'about 1'", WithDates());
+  CheckRefused("d,y\n2001/02,1\n2002/03,2\n", "span of two years", WithDates());
   CheckRefused("d,y\n20-06-29,1\n20-06-30,2\n", "--date-order ymd",
                WithDates());
   CheckRefused("d,y\n2021-02-27,1\n2021-02-28,2\n2021-02-29,3\n",

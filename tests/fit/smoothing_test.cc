@@ -113,6 +113,47 @@ BOOST_AUTO_TEST_CASE(a_loss_keeps_outliers_from_flattening_the_curve) {
     BOOST_TEST(std::abs(f(i / 20.0) - Step(i / 20.0)) < 0.04);
 }
 
+// The rows alone ask for a line, which could only obey by lying flat.
+BOOST_AUTO_TEST_CASE(the_curve_bends_where_the_constraints_need_it) {
+  Use(
+      21, [](double t) { return 20 * t; }, 0.3);
+  const double line = Cost(Fit("--degree 1"));
+  for (const std::string wish :
+       {"--increasing --concave --slope 2 0",
+        "--increasing --max 25 --range 0 5", "--through 2 25"}) {
+    BOOST_TEST(Cost(Fit(wish)) < 1.5 * line, wish);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(unevenly_spread_rows_are_no_obstacle) {
+  Use(200, Step, 0.05);
+  x.push_back(1e6);
+  y.push_back(1.0);
+  Use(x, y);
+  BOOST_TEST(Cost(Fit("--increasing")) < 200 * 0.05 * 0.05 / 2);
+
+  Use(
+      1000, [](double) { return 0.0; }, 0.5);
+  std::mt19937 generator(1);
+  std::lognormal_distribution<double> spread;
+  for (size_t i = 0; i < x.size(); ++i) y[i] += x[i] = spread(generator);
+  Use(x, y);
+  for (const std::string shape :
+       {"--increasing", "--decreasing", "--concave"}) {
+    BOOST_TEST(Cost(Fit(shape)) <= 1.001 * Cost(Fit("--degree 1 " + shape)),
+               shape);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_loss_finds_no_outliers_in_a_clean_curve) {
+  Use(
+      41, [](double t) { return std::exp(10 * t); }, 1.0);
+  for (const std::string loss : {"huber", "cauchy"}) {
+    for (const double error : Errors(Fit("--loss " + loss)))
+      BOOST_TEST(std::abs(error) < 2.0);
+  }
+}
+
 // The mean of three rows, plus or minus t(2) s / sqrt(3).
 BOOST_AUTO_TEST_CASE(the_band_of_a_constant_is_students_interval) {
   Use({0, 1, 2}, {3, 2, 1});

@@ -95,7 +95,9 @@ bool IsMissing(std::string_view field) {
 
 std::string_view UnitOf(std::string_view field) {
   if (IsNumber(field)) return {};
-  for (const std::string_view currency : {"$", "€", "£", "¥", "₹"}) {
+  for (const std::string_view currency :
+       {"$", "€", "£", "¥", "₹", "R$", "US$", "USD", "EUR", "GBP", "CHF", "JPY",
+        "CNY", "INR"}) {
     std::string_view rest = field;
     Consume(&rest, "-");
     if (Consume(&rest, currency) && IsNumber(text::Trim(rest))) return currency;

@@ -80,9 +80,14 @@ std::vector<int> RankColumns(const Layout& layout) {
 int ChooseDates(const Layout& layout, const Options& options,
                 const std::vector<int>& spare, int num_open,
                 std::vector<std::string>* notes) {
-  const auto dates = std::find_if(spare.begin(), spare.end(), [&](int j) {
-    return HoldsDates(layout.contents[j]);
+  const auto holds_times = [&](int j) {
+    return layout.contents[j] == Content::kTimes;
+  };
+  auto dates = std::find_if(spare.begin(), spare.end(), [&](int j) {
+    return HoldsDates(layout.contents[j]) && !holds_times(j);
   });
+  if (dates == spare.end())
+    dates = std::find_if(spare.begin(), spare.end(), holds_times);
   if (dates == spare.end()) return kUnchosen;
   const auto is_numeric = [&](int j) {
     return HoldsNumbers(layout.contents[j]) && !HoldsRowNumbers(layout, j);

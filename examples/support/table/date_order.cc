@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/calendar.h"
+#include "support/table/cell.h"
 #include "support/table/table.h"
 
 namespace table {
@@ -38,6 +39,12 @@ void DateOrderDetector::Observe(std::string_view field, int line) {
     witness(&doubtful_);
   }
   if (readings.has_short_year) witness(&short_year_);
+  ++num_dates_;
+  const Integer year = TakeInteger(&field);
+  if (year.num_digits == 4 && field.size() == 3) {
+    field.remove_prefix(1);
+    num_seasons_ += TakeInteger(&field).value == (year.value + 1) % 100;
+  }
 }
 
 DateOrder DateOrderDetector::Choose() const {
@@ -74,6 +81,11 @@ DateOrder DateOrderDetector::Choose() const {
 
 DateOrder DateOrderDetector::Decide(std::optional<DateOrder> given,
                                     std::vector<std::string>* notes) const {
+  if (!given && num_dates_ > 1 && num_seasons_ == num_dates_) {
+    throw Error(first_.line, text::Quote(first_.field),
+                " looks like a span of two years; write one year, or give "
+                "--date-order ymd if it is a month");
+  }
   const DateOrder order = given ? *given : Choose();
   if (const auto instant = ReadDate(short_year_.field).instants[order]) {
     notes->push_back(text::Concat(

@@ -49,6 +49,8 @@ class DateOrderDetector {
   DateReadings first_readings_;
   Witness doubtful_;  // Differs with the day first and with the month first.
   Witness short_year_;
+  int num_dates_ = 0;
+  int num_seasons_ = 0;  // Months that could be two years, such as 2001/02.
 };
 
 }  // namespace table

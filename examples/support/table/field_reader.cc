@@ -27,27 +27,42 @@ FieldReader::FieldReader(const Layout& layout, std::vector<int> columns,
         " look like dates but were read as plain numbers; to read them as "
         "dates, give --date-order ymd, dmy or mdy"));
   }
-  if (dates_ && content != Content::kInstants && content != Content::kTimes &&
-      x + 1 < layout.width && layout.contents[x + 1] == Content::kTimes) {
-    time_column_ = x + 1;
+  if (!dates_ || content == Content::kInstants || content == Content::kTimes)
+    return;
+  for (const int j : {x + 1, x - 1}) {
+    if (j < 0 || j >= layout.width || layout.contents[j] != Content::kTimes)
+      continue;
+    time_column_ = j;
     notes->push_back(text::Concat("the times in ",
-                                  text::Quote(ColumnName(layout, x + 1)),
+                                  text::Quote(ColumnName(layout, j)),
                                   " were added to the dates in ", name));
+    break;
   }
 }
 
 std::string FieldReader::DateText(const Record& record) const {
   std::string date(record.fields[columns_[0]]);
-  if (!time_column_ || IsMissing(date)) return date;
-  const std::string_view time = record.fields[*time_column_];
-  if (IsMissing(time)) return "";
-  // Spell out 20200630, after which a time could not follow.
-  if (IsNumber(date) && options_.date_order) {
-    if (const auto instant = ReadDate(date).instants[*options_.date_order]) {
-      date = calendar::FormatDate(*instant);
+  if (IsMissing(date)) return date;
+  if (time_column_) {
+    const std::string_view time = record.fields[*time_column_];
+    if (IsMissing(time)) return "";
+    // Spell out 20200630, after which a time could not follow.
+    if (IsNumber(date) && options_.date_order) {
+      if (const auto instant = ReadDate(date).instants[*options_.date_order]) {
+        date = calendar::FormatDate(*instant);
+      }
+    }
+    date.append(" ").append(time);
+  }
+  // Split at spaces, AM or PM is a field of its own.
+  const int next = time_column_.value_or(columns_[0]) + 1;
+  if (next < record.width() && date.find(':') != date.npos) {
+    const std::string word = text::ToLower(record.fields[next]);
+    if (word == "am" || word == "pm" || word == "a.m." || word == "p.m.") {
+      date.append(" ").append(word);
     }
   }
-  return date.append(" ").append(time);
+  return date;
 }
 
 void FieldReader::Observe(const Record& record) {

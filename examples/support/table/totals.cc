@@ -11,6 +11,8 @@ namespace {
 
 // Totals are often taken before the values are rounded.
 constexpr double kSumTolerance = 1e-3;
+// A last row that is this near to the sums deserves a look.
+constexpr double kNearSum = 0.05;
 // With fewer rows, as in 1, 2, 3, a last one may be their sum by chance.
 constexpr int kLeastRowsOfUnlabelledSum = 4;
 
@@ -49,11 +51,11 @@ class Sums {
     }
   }
 
-  int CountMatches(int row) const {
+  int CountMatches(int row, double tolerance = kSumTolerance) const {
     int count = 0;
     for (size_t j = 0; j < sums_.size() && num_rows_ > 1; ++j) {
       count += std::abs((*columns_)[j].values[row] - sums_[j]) <
-               kSumTolerance * std::abs(sums_[j]);
+               tolerance * std::abs(sums_[j]);
     }
     return count;
   }
@@ -116,6 +118,7 @@ std::vector<int> TotalsDetector::Decide(const Table& table,
   Sums all(table);
   Sums section(table);
   size_t next = 0;
+  bool was_sum = false;  // As every row of a series that doubles is.
   for (int row = 0; row < num_rows_; ++row) {
     bool is_total = false;
     if (next < labels_.size() && labels_[next].row == row) {
@@ -124,8 +127,16 @@ std::vector<int> TotalsDetector::Decide(const Table& table,
       if (!is_total) kept.push_back(&labels_[next]);
       ++next;
     } else if (row == num_rows_ - 1) {
-      is_total = all.num_rows() >= kLeastRowsOfUnlabelledSum &&
-                 all.CountMatches(row) >= 2;
+      const bool may_be =
+          all.num_rows() >= kLeastRowsOfUnlabelledSum && !was_sum;
+      is_total = may_be && all.CountMatches(row) >= 2;
+      if (may_be && !is_total && all.CountMatches(row, kNearSum) >= 2) {
+        notes->push_back(text::Concat(
+            "line ", table.lines[row],
+            " was kept as data, but is near the sum of the rows above it"));
+      }
+    } else if (row == num_rows_ - 2) {
+      was_sum = all.CountMatches(row) >= 2;
     }
     if (is_total) {
       totals.push_back(row);
