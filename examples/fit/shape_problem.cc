@@ -218,18 +218,26 @@ std::optional<Eigen::MatrixXd> ShapeProblem::Covariance() {
 Fit SolveWithShape(const Model& model, const Eigen::VectorXd& start,
                    const std::function<void(ShapeProblem*)>& add_cost,
                    std::optional<Eigen::MatrixXd>* covariance) {
-  Fit fit;
-  // Constraints that only just agree leave no room for margins.
-  for (const bool has_margins : {true, false}) {
-    ShapeProblem problem(model, start, has_margins);
+  bool used_margins = false;
+  const auto solve = [&](const Eigen::VectorXd& from, bool has_margins) {
+    ShapeProblem problem(model, from, has_margins);
     add_cost(&problem);
-    fit = problem.Solve();
-    if (fit.converged() && covariance != nullptr) {
+    Fit fit = problem.Solve();
+    used_margins = problem.has_margins();
+    if (fit.converged() && covariance != nullptr)
       *covariance = problem.Covariance();
-    }
-    if (fit.termination != ceres_sip::INFEASIBLE || !problem.has_margins())
-      break;
+    return fit;
+  };
+  Fit fit = solve(start, true);
+  // The solver takes its scales from the start, so another may serve it better.
+  for (const Eigen::VectorXd& other :
+       {fit.curve.c, Eigen::VectorXd::Zero(start.size()).eval()}) {
+    if (fit.termination == ceres_sip::NO_CONVERGENCE && other != start)
+      fit = solve(other, true);
   }
+  // Constraints that only just agree leave no room for margins.
+  if (fit.termination == ceres_sip::INFEASIBLE && used_margins)
+    fit = solve(start, false);
   return fit;
 }
 
