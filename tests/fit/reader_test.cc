@@ -210,8 +210,7 @@ BOOST_AUTO_TEST_CASE(totals_are_left_out_with_a_note) {
            "run,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nTotal,10,105\n",
            "run,x,y\nTOTAL:,10,105\na,1,10\nb,2,20\nc,3,35\nd,4,40\n",
            "run,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nSum,,105\nMax,4,40\n",
-           "run,x,y\na,1,10\nb,2,20\nEast total,3,30\nc,3,35\nd,4,40\nWest "
-           "total,7,75\n",
+           "r,x,y\na,1,10\nb,2,20\nA sum,3,30\nc,3,35\nd,4,40\nB sum,7,75",
            "x;y\n1;10\n2;20\n3;35\n4;40\nGesamt;105\n",
            "x,y\n1,10\n2,20\n3,35\n4,40\n10,105\n",
        }) {

@@ -91,10 +91,10 @@ std::optional<Parts> Split(std::string_view rest) {
       parts.separators[parts.num_numbers++] = TakeSeparator(&rest);
     } else if (rest.front() >= 'a' && rest.front() <= 'z') {
       if (!TakeWord(&rest, &parts)) return std::nullopt;
-    } else if (rest.front() == '-' && parts.month + parts.num_numbers == 0) {
-      return std::nullopt;  // A minus sign.
-    } else if (TakeSeparator(&rest) == 0) {
-      return std::nullopt;
+    } else {
+      const bool is_minus_sign =
+          rest.front() == '-' && parts.month + parts.num_numbers == 0;
+      if (is_minus_sign || TakeSeparator(&rest) == 0) return std::nullopt;
     }
   }
   return parts;

@@ -257,7 +257,7 @@ void LowerLevel::Suspect(const Term& term, const Point& t) {
       const Point beside =
           domain.ToIndex(domain.Project(y + offset * Point::Unit(y.size(), j)));
       if (beside == t) continue;
-      term.ForEachChannel([&](Channel channel) {
+      term.ForEachChannel([&](const Channel& channel) {
         Remember(term, {beside, channel, kNaN, kBesideSingularity});
       });
     }

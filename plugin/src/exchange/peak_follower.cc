@@ -33,7 +33,8 @@ void PeakFollower::Follow(const Term& term, const SearchedPoint& point,
   }
 
   const bool is_far = term.is_matrix() &&
-      point.Excess(term) > exchange_tuning::kNearMatrixShare * point.range(term);
+                      point.Excess(term) >
+                          exchange_tuning::kNearMatrixShare * point.range(term);
   const int first = SizeOf(*next);
   for (int i = 0; i < SizeOf(*old); ++i) {
     Cut& cut = (*old)[i];

@@ -272,7 +272,9 @@ bool CutProblem::LinearizeCuts(const Vector& x, Linearization* point) {
     }
     point->tolerances[i] =
         std::max(kRowToleranceShare * tolerance, point->noise[i]);
-    point->ranges[i] = term.is_searched() && !term.domain->is_logarithmic() ? estimate.range : 0.0;
+    point->ranges[i] = term.is_searched() && !term.domain->is_logarithmic()
+                           ? estimate.range
+                           : 0.0;
   }
   return summands.allFinite();
 }
