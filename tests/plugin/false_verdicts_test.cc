@@ -102,6 +102,28 @@ BOOST_AUTO_TEST_CASE(OneNewtonStepSolvesAnIndefiniteQuadraticProgram) {
   }
 }
 
+// At such starts only the equality's tolerance suggests a unit, which is tiny.
+BOOST_AUTO_TEST_CASE(AnIndefiniteQuadraticProgramFromNearZero) {
+  constexpr int kNumPairs = 100;
+  for (const double start : {0.0, 1e-9}) {
+    Pipeline p(SPARSE_SQP);
+    std::vector<Values> pairs(kNumPairs, Values{start, start});
+    for (Values& pair : pairs) {
+      p.AddObjective(
+          FORMULA((x[0] * x[0] - 0.9 * x[1] * x[1]) / 2.0 - 0.1 * x[0]),
+          {&pair});
+      p.problem.AddEqualityBlock(FORMULA(x[1] - x[0]).Cost({2}), pair.data());
+    }
+    p.SolveTo(CONVERGENCE);
+    int num_steps = 0;
+    for (const IterationSummary& round : p.summary.iterations)
+      num_steps += round.num_subproblem_steps;
+    BOOST_TEST(num_steps <= (start == 0.0 ? 5 : 25));
+    for (const Values& pair : pairs)
+      BOOST_TEST(Distance(pair, {1.0, 1.0}) <= 1e-4);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

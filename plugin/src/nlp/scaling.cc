@@ -77,9 +77,14 @@ Vector EstimateUnits(const Linearization& point) {
 
   const Vector summands = point.jacobian->SumsOfTerms(point.sizes);
   const Vector sizes = point.values.cwiseAbs().cwiseMax(point.ranges);
+  // A row that is 0 in every term tells no size, not even that of its
+  // tolerance.
+  const Vector whole = sizes + summands;
   suggest(ShortestMoves(
       *point.jacobian,
-      (sizes + summands).cwiseMax(kMinRowScale * point.tolerances), n));
+      (whole.array() > 0.0)
+          .select(whole.cwiseMax(kMinRowScale * point.tolerances), 0.0),
+      n));
   suggest(ShortestMoves(
       *point.jacobian,
       (sizes.array() > kCancelled * summands.array()).select(sizes, 0.0), n));

@@ -304,12 +304,19 @@ void Sqp::UpdateControl(const QuadraticModel& model, const Step& step,
   if (own_term > nlp_tuning::kDecisiveShare * std::abs(predicted) &&
       predicted > noise)
     control.damping *= nlp_tuning::kDampingReduction;
+  if (trial.share < 1.0 || miss > nlp_tuning::kExactRatioError * predicted) {
+    control.proximity_weight = std::min(
+        control.proximity_weight / nlp_tuning::kProximityReduction, 1.0);
+  } else if (step.damping_term - own_term >
+             nlp_tuning::kDecisiveShare * predicted) {
+    control.proximity_weight *= nlp_tuning::kProximityReduction;
+  }
   control.proximity = 0.0;
   if (problem_.IsQuadraticProgram() || !context_.algebra.is_sparse) return;
   const double square =
       model.scaling.metric.cwiseProduct(model.scaling.units).squaredNorm();
-  control.proximity = nlp_tuning::kProximity * step.gap /
-                      (square * std::max(1.0, length * length));
+  control.proximity = control.proximity_weight * nlp_tuning::kProximity *
+                      step.gap / (square * std::max(1.0, length * length));
 }
 
 }  // namespace ceres_sip::internal

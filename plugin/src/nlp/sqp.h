@@ -22,6 +22,7 @@ struct StepControl {
   // The last step would have done as well without a box.
   bool is_box_idle = true;
   double proximity = 0.0;  // A further damping, which falls with the gap.
+  double proximity_weight = 1.0;
   double accuracy = nlp_tuning::kSolveShare;  // Of the allowed gap.
   bool is_nonconvex = false;  // Some Hessian had to be corrected.
   int num_inexact_steps = 0;

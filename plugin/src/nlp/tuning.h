@@ -20,6 +20,11 @@ inline constexpr double kDecisiveShare = 0.25;
 // length, costs this many times the last gap. Such a damping vanishes fast
 // enough for Newton's rate (Fan and Yuan 2005).
 inline constexpr double kProximity = 10;
+// If the units are far too small, it holds back good steps. So its weight falls
+// by this factor while it decides steps that meet their prediction to within
+// the next share, and returns as fast when they do not.
+inline constexpr double kProximityReduction = 1e-2;
+inline constexpr double kExactRatioError = 1e-3;
 // The least damping that a factor can tell from none: that of normal equations,
 // of a dense factor, and of QR, which sees singular values down to 1e-11.
 inline constexpr double kLeastSparseDamping = 1e-13;
