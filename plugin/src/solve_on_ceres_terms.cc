@@ -30,10 +30,11 @@ constexpr double kMaxOptimalityTolerance = 0.1;
 class CeresTermsSolver {
  public:
   CeresTermsSolver(const ceres::Solver::Options& options, ProblemImpl* problem,
-                   ceres::Solver::Summary* summary)
+                   ceres::Solver::Summary* summary, Solver::Summary* own)
       : options_(options),
         problem_(*problem),
         summary_(*summary),
+        own_(*own),
         deadline_(options.max_solver_time_in_seconds),
         constraints_(problem->host(), Program::ConstraintsOf(problem), &count_),
         start_(*problem->host(), constraints_.variables()) {}
@@ -106,48 +107,50 @@ class CeresTermsSolver {
     const Program program(
         problem_.host(), Program::Of(&problem_, options_.num_threads), &count_);
     Vector last = program.variables().Get();
-    Solver::Summary own;
-    own.termination_type = USER_SUCCESS;
-    own.message = summary_.message;
+    own_.is_feasible = false;
+    own_.iterations.clear();
+    own_.warnings.clear();
+    own_.termination_type = USER_SUCCESS;
+    own_.message = summary_.message;
     bool is_cut_short = true;
     if (summary_.termination_type != ceres::USER_SUCCESS) {
       start_.Restore();
       const Outcome outcome = TakeRounds(
-          program, has_ceres_point ? std::optional(last) : std::nullopt, &own);
-      if (!own.iterations.empty()) last = outcome.last_x;
+          program, has_ceres_point ? std::optional(last) : std::nullopt);
+      if (!own_.iterations.empty()) last = outcome.last_x;
       is_cut_short = outcome.ending == Ending::kStepLimit ||
                      outcome.ending == Ending::kIterationLimit ||
                      outcome.ending == Ending::kTimeLimit ||
                      outcome.ending == Ending::kUserSuccess;
     }
-    if (is_cut_short) RegainFeasibility(program, last, &own);
-    if (is_cut_short && !own.is_feasible) {
+    if (is_cut_short) RegainFeasibility(program, last);
+    if (is_cut_short && !own_.is_feasible) {
       start_.Restore();
-      TakeIfBetter(program, program.variables().Get(), &own);
+      TakeIfBetter(program, program.variables().Get());
     }
 
-    if (own.termination_type == USER_FAILURE)
-      return End(ceres::USER_FAILURE, own.message);
-    if (!own.IsSolutionUsable())
+    if (own_.termination_type == USER_FAILURE)
+      return End(ceres::USER_FAILURE, own_.message);
+    if (!own_.IsSolutionUsable())
       return End(ceres::FAILURE,
-                 own.message +
+                 own_.message +
                      (is_cut_short ? " No feasible point was reached." : ""));
-    summary_.final_cost = own.final_cost;
-    if (own.termination_type == CONVERGENCE)
-      own.message =
+    summary_.final_cost = own_.final_cost;
+    if (own_.termination_type == CONVERGENCE)
+      own_.message =
           Format("Tolerance reached at a feasible point. Violation %.2e.",
-                 own.max_violation);
+                 own_.max_violation);
     // Ceres's summary has no other place for them.
-    for (const std::string& warning : own.warnings)
-      own.message += " Warning: " + warning;
-    End(own.termination_type == CONVERGENCE    ? ceres::CONVERGENCE
-        : own.termination_type == USER_SUCCESS ? ceres::USER_SUCCESS
-                                               : ceres::NO_CONVERGENCE,
-        own.message);
+    for (const std::string& warning : own_.warnings)
+      own_.message += " Warning: " + warning;
+    End(own_.termination_type == CONVERGENCE    ? ceres::CONVERGENCE
+        : own_.termination_type == USER_SUCCESS ? ceres::USER_SUCCESS
+                                                : ceres::NO_CONVERGENCE,
+        own_.message);
   }
 
-  Outcome TakeRounds(const Program& program, std::optional<Vector> ceres_point,
-                     Solver::Summary* own) {
+  Outcome TakeRounds(const Program& program,
+                     std::optional<Vector> ceres_point) {
     Solver::Options options;
     options.ceres_options = options_;
     options.ceres_options.check_gradients = false;
@@ -161,40 +164,37 @@ class CeresTermsSolver {
     if (summary_.iterations.empty())
       summary_.num_successful_steps = summary_.num_unsuccessful_steps = 0;
     const bool has_other_cost = !program.IsLeastSquares();
-    Monitor monitor(options, own, &summary_);
+    Monitor monitor(options, &summary_);
     Findings findings;
     Outcome outcome = SolveProgram(program, &problem_, std::move(ceres_point),
-                                   &monitor, &findings);
-    if (has_other_cost) summary_.initial_cost = own->initial_cost;
+                                   &monitor, &own_, &findings);
+    if (has_other_cost) summary_.initial_cost = own_.initial_cost;
     return outcome;
   }
 
   // The rounds near a solution from outside. Where a limit has stopped them,
   // their last point is moved onto the constraints, with no regard to the cost,
   // and is taken if it beats the best feasible one.
-  void RegainFeasibility(const Program& program, const Vector& last,
-                         Solver::Summary* own) {
+  void RegainFeasibility(const Program& program, const Vector& last) {
     const Vector best = program.variables().Get();
-    if (own->is_feasible && best == last) return;
+    if (own_.is_feasible && best == last) return;
     program.variables().Set(last);
     const Solver::Options options = OptionsWithGrace();
-    Solver::Summary unused;
-    Monitor monitor(options, &unused);
+    Monitor monitor(options);
     Vector x = constraints_.variables().Get();
     if (constraints_.variables().MoveInside(&x))
       Minimize(constraints_, {x}, &monitor);
-    TakeIfBetter(program, best, own);
+    TakeIfBetter(program, best);
   }
 
   // Keeps the host's point if it is feasible and beats `best`.
-  void TakeIfBetter(const Program& program, const Vector& best,
-                    Solver::Summary* own) {
+  void TakeIfBetter(const Program& program, const Vector& best) {
     const SearchedPoint point = Inspect(program);
     const double cost = point.cost + program.host().fixed_cost();
-    if (!point.is_feasible || (own->is_feasible && own->final_cost <= cost))
+    if (!point.is_feasible || (own_.is_feasible && own_.final_cost <= cost))
       return program.variables().Set(best);
-    own->is_feasible = true;
-    own->final_cost = cost;
+    own_.is_feasible = true;
+    own_.final_cost = cost;
   }
 
   SearchedPoint Inspect(const Program& program) const {
@@ -222,6 +222,7 @@ class CeresTermsSolver {
   const ceres::Solver::Options& options_;
   ProblemImpl& problem_;
   ceres::Solver::Summary& summary_;
+  Solver::Summary& own_;  // Of the exchange method.
   Deadline deadline_;
   EvaluationCount count_{0};
   Program constraints_;
@@ -231,7 +232,7 @@ class CeresTermsSolver {
 }  // namespace
 
 void SolveOnCeresTerms(const ceres::Solver::Options& options, Problem* problem,
-                       ceres::Solver::Summary* summary) {
+                       ceres::Solver::Summary* summary, Solver::Summary* own) {
   if (problem == nullptr)
     throw std::invalid_argument("Solve: the problem is null.");
   if (summary == nullptr)
@@ -239,7 +240,7 @@ void SolveOnCeresTerms(const ceres::Solver::Options& options, Problem* problem,
   ProblemImpl& impl = ProblemImpl::Of(*problem);
   impl.CheckSolvable("Solve");
   const ProblemImpl::Lock lock(&impl);
-  CeresTermsSolver(options, &impl, summary).Solve();
+  CeresTermsSolver(options, &impl, summary, own).Solve();
 }
 
 }  // namespace ceres_sip::internal

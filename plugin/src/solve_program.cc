@@ -1,5 +1,6 @@
 #include "solve_program.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -29,6 +30,16 @@ std::string PrepareStart(const Program& program, const Solver::Options& options,
   return CheckGradients(&program.host(), options);
 }
 
+void CopyHistory(const History& history, Solver::Summary* summary) {
+  summary->iterations = history.iterations;
+  summary->num_iterations = std::max(SizeOf(history.iterations) - 1, 0);
+  summary->initial_cost = history.initial_cost;
+  summary->subproblem_solver_used = history.subproblem_solver_used;
+  summary->search_time_in_seconds = history.search_time_in_seconds;
+  summary->subproblem_time_in_seconds = history.subproblem_time_in_seconds;
+  summary->proof_time_in_seconds = history.proof_time_in_seconds;
+}
+
 }  // namespace
 
 void KeepForNextSolve(const Cuts& points, ProblemImpl* problem) {
@@ -46,8 +57,7 @@ void KeepForNextSolve(const Cuts& points, ProblemImpl* problem) {
 
 Outcome SolveProgram(const Program& program, ProblemImpl* problem,
                      std::optional<Vector> ceres_point, Monitor* monitor,
-                     Findings* findings) {
-  Solver::Summary* const summary = &monitor->summary();
+                     Solver::Summary* summary, Findings* findings) {
   const Vector values = program.variables().Get();
   if (ceres_point && !program.variables().MoveInside(&*ceres_point))
     ceres_point.reset();
@@ -57,11 +67,11 @@ Outcome SolveProgram(const Program& program, ProblemImpl* problem,
   try {
     outcome.refusal = PrepareStart(program, monitor->options(), &start.x);
     if (outcome.refusal.empty()) outcome = Minimize(program, start, monitor);
+    CopyHistory(monitor->history(), summary);
     Cuts points =
         Summarize(program, outcome, monitor->options(), summary, findings);
-    if (!monitor->is_on_ceres_terms())
-      summary->warnings = Warnings(program, start.x, outcome,
-                                   monitor->options(), *summary, *findings);
+    summary->warnings = Warnings(program, start.x, outcome, monitor->options(),
+                                 *summary, *findings);
     // The multipliers of a conflict belong to another problem.
     if (summary->termination_type == INFEASIBLE ||
         summary->termination_type == UNBOUNDED)
@@ -69,6 +79,7 @@ Outcome SolveProgram(const Program& program, ProblemImpl* problem,
     if (outcome.point.is_defined()) KeepForNextSolve(points, problem);
   } catch (...) {
     program.variables().Set(values);
+    CopyHistory(monitor->history(), summary);
     summary->termination_type = FAILURE;
     summary->message = "An exception ended the solve.";
     throw;

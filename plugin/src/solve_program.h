@@ -11,13 +11,13 @@
 namespace ceres_sip::internal {
 
 // What both kinds of Solve do with a problem's program: they minimise it from
-// the user's values, fill the monitor's summary, and keep the active points for
+// the user's values, fill the summary, and keep the active points for
 // the next solve. After a FAILURE or an exception the values are as they were.
 //
 // `ceres_point` is plain Ceres's solution, if that is known already.
 Outcome SolveProgram(const Program& program, ProblemImpl* problem,
                      std::optional<Vector> ceres_point, Monitor* monitor,
-                     Findings* findings);
+                     Solver::Summary* summary, Findings* findings);
 
 // Replaces the blocks' active points.
 void KeepForNextSolve(const Cuts& points, ProblemImpl* problem);

@@ -22,7 +22,7 @@ void Solve(const Solver::Options& options, Problem* user_problem,
            Solver::Summary* summary, Findings* findings) {
   ProblemImpl* const problem = &ProblemImpl::Of(*user_problem);
   const ProblemImpl::Lock lock(problem);
-  Monitor monitor(options, summary);
+  Monitor monitor(options);
   EvaluationCount num_evaluations{0};
   const Program program(problem->host(),
                         Program::Of(problem, options.ceres_options.num_threads),
@@ -32,7 +32,7 @@ void Solve(const Solver::Options& options, Problem* user_problem,
   summary->num_effective_parameters =
       program.variables().tangent_size() - program.num_levels();
 
-  SolveProgram(program, problem, std::nullopt, &monitor, findings);
+  SolveProgram(program, problem, std::nullopt, &monitor, summary, findings);
   summary->num_constraint_evaluations = num_evaluations;
   summary->total_time_in_seconds = monitor.deadline().Elapsed();
 }

@@ -54,8 +54,7 @@ struct Disc {
   internal::EvaluationCount count{0};
   internal::Program program{&host, Statement(), &count};
   Solver::Options options;
-  Solver::Summary summary;
-  internal::Monitor monitor{options, &summary};
+  internal::Monitor monitor{options};
   internal::Limits limits = {{0.0, 1e-9}};
   internal::SubproblemSolver solver{program, limits, DENSE_SQP, &monitor};
   internal::LowerLevel lower_level{program, limits, solver.estimates(),

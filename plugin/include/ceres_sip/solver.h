@@ -173,7 +173,8 @@ CERES_SIP_EXPORT std::string FullReport(const Solver::Summary& summary,
                                         const Findings& findings);
 CERES_SIP_EXPORT void SolveOnCeresTerms(const ceres::Solver::Options& options,
                                         Problem* problem,
-                                        ceres::Solver::Summary* summary);
+                                        ceres::Solver::Summary* summary,
+                                        Solver::Summary* scratch);
 
 }  // namespace internal
 
@@ -197,7 +198,8 @@ inline void Solve(const Solver::Options& options, Problem* problem,
 template <typename = void>
 void Solve(const ceres::Solver::Options& options, Problem* problem,
            ceres::Solver::Summary* summary) {
-  internal::SolveOnCeresTerms(options, problem, summary);
+  Solver::Summary scratch;
+  internal::SolveOnCeresTerms(options, problem, summary, &scratch);
 }
 
 inline std::string Solver::Summary::FullReport() const {

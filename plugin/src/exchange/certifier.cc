@@ -42,7 +42,7 @@ double Certifier::Target(const Term& term, const Estimates& estimates) const {
 
 bool Certifier::Prove(const Vector& x, const Estimates& estimates,
                       LowerLevel* lower_level) {
-  const ScopedTimer timer(&monitor_.summary().proof_time_in_seconds);
+  const ScopedTimer timer(&monitor_.history().proof_time_in_seconds);
   const std::vector<Term>& terms = program_.constraints();
   const int num_terms = SizeOf(terms);
   program_.host().MoveTo(x);

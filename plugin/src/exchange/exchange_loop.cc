@@ -246,7 +246,7 @@ bool ExchangeLoop::TestOwnPoint() {
       !SeemsOptimal(solver(), point_, active(), is_adaptive && !is_fruitless))
     return false;
   {
-    const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+    const ScopedTimer timer(&monitor_.history().subproblem_time_in_seconds);
     if (!upper_level_.Calibrate(point_)) return false;
     verdict_ = TestPoint(solver(), point_, cuts(), has_stalled, lower_level_,
                          is_adaptive && is_fruitless);
@@ -318,7 +318,7 @@ std::optional<Ending> ExchangeLoop::CheckLimits() const {
   if (monitor_.request() == ceres::SOLVER_TERMINATE_SUCCESSFULLY)
     return Ending::kUserSuccess;
   if (monitor_.deadline().HasPassed()) return Ending::kTimeLimit;
-  if (SizeOf(monitor_.summary().iterations) > options_.max_num_iterations)
+  if (SizeOf(monitor_.history().iterations) > options_.max_num_iterations)
     return Ending::kIterationLimit;
   if (!restoring_ && !is_plain_round_due_ &&
       (point_.is_feasible ? monitor_.IsOutOfSteps()

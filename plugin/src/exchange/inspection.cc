@@ -10,8 +10,7 @@ SearchedPoint Inspect(const Program& program, const Solver::Options& options) {
   const Variables& variables = program.variables();
   const Vector x = variables.Get();
   if (!variables.defect().empty() || !variables.IsInside(x)) return {};
-  Solver::Summary unused;
-  Monitor monitor(options, &unused);
+  Monitor monitor(options);
   const Margins margins(program, options);
   const Estimates estimates(program);
   LowerLevel lower_level(program, margins.limits(), estimates, &monitor);

@@ -102,7 +102,7 @@ LowerLevel::LowerLevel(const Program& program, const Limits& limits,
 
 SearchedPoint LowerLevel::Search(const Vector& x, const Cuts& active,
                                  bool is_thorough) {
-  const ScopedTimer timer(&monitor_.summary().search_time_in_seconds);
+  const ScopedTimer timer(&monitor_.history().search_time_in_seconds);
   const std::vector<Term>& terms = program_.constraints();
   const double start = monitor_.deadline().Elapsed();
   const Deadline limit = monitor_.deadline().NotBefore(

@@ -36,10 +36,10 @@ Outcome Minimizer::Minimize(Start start) {
   if (const std::optional<Ending> ending = loop_.Begin(std::move(start)))
     outcome = loop_.AtCurrentPoint(*ending);
   if (is_first && loop_.start().is_defined())
-    monitor_.summary().initial_cost =
+    monitor_.history().initial_cost =
         loop_.start().cost + program_.host().fixed_cost();
   while (!outcome) outcome = React(loop_.Run());
-  monitor_.summary().subproblem_solver_used = loop_.upper_level().type();
+  monitor_.history().subproblem_solver_used = loop_.upper_level().type();
   if (is_first && outcome->point.is_feasible &&
       (outcome->ending == Ending::kOptimal ||
        outcome->ending == Ending::kStalled)) {

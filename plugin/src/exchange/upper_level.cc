@@ -72,7 +72,7 @@ bool UpperLevel::SuitsPlainRound(const SearchedPoint& start) {
 }
 
 SubproblemResult UpperLevel::SolveUnconstrained(const Vector& x) {
-  const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+  const ScopedTimer timer(&monitor_.history().subproblem_time_in_seconds);
   HostedSolver::Result result =
       hosted_solver_ ? hosted_solver_->SolveUnconstrained(x)
                      : HostedSolver(program_, solver_.limits(),
@@ -110,7 +110,7 @@ void UpperLevel::Restart() {
 
 SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
                                    double radius, bool is_exact) {
-  const ScopedTimer timer(&monitor_.summary().subproblem_time_in_seconds);
+  const ScopedTimer timer(&monitor_.history().subproblem_time_in_seconds);
   if (std::optional<SubproblemResult> solution =
           SolveInCeres(x, !point.is_within_limits))
     return *solution;

@@ -206,7 +206,7 @@ std::string CheckGradients(Host* host, const Solver::Options& options) {
   once.ceres_options.callbacks.clear();
   once.ceres_options.max_num_iterations = 0;
   once.ceres_options.minimizer_progress_to_stdout = false;
-  Monitor monitor(once, nullptr);
+  Monitor monitor(once);
   return MirrorProblem(host, &monitor).Solve(once.ceres_options).refusal;
 }
 

@@ -34,10 +34,9 @@ void PrintRound(const IterationSummary& round) {
 
 }  // namespace
 
-Monitor::Monitor(const Solver::Options& options, Solver::Summary* summary,
+Monitor::Monitor(const Solver::Options& options,
                  ceres::Solver::Summary* ceres_summary)
     : options_(options),
-      summary_(summary),
       ceres_summary_(ceres_summary),
       deadline_(std::min(options.max_solver_time_in_seconds,
                          options.ceres_options.max_solver_time_in_seconds)),
@@ -97,11 +96,11 @@ bool Monitor::wants_digits() const {
 }
 
 void Monitor::ReportRound(IterationSummary round) {
-  std::vector<IterationSummary>& rounds = summary_->iterations;
+  std::vector<IterationSummary>& rounds = history_.iterations;
   const bool is_first = rounds.empty();
-  round.iteration = summary_->num_iterations = static_cast<int>(rounds.size());
+  round.iteration = static_cast<int>(rounds.size());
   round.cost_change =
-      (is_first ? summary_->initial_cost : rounds.back().cost) - round.cost;
+      (is_first ? history_.initial_cost : rounds.back().cost) - round.cost;
   round.num_subproblem_steps = std::max(num_steps_ - num_steps_in_rounds_, 0);
   num_steps_in_rounds_ += round.num_subproblem_steps;
   round.cumulative_time_in_seconds = deadline_.Elapsed();

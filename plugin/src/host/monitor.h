@@ -10,19 +10,29 @@
 
 namespace ceres_sip::internal {
 
+// What is recorded while a solve runs. The fields are those of Solver::Summary,
+// which the library must not make or destroy, as it holds Eigen's vectors.
+struct History {
+  std::vector<IterationSummary> iterations;
+  double initial_cost = -1.0;
+  SubproblemSolverType subproblem_solver_used = AUTOMATIC;
+  double search_time_in_seconds = 0.0;
+  double subproblem_time_in_seconds = 0.0;
+  double proof_time_in_seconds = 0.0;
+};
+
 // Tells the user of a solve's progress: it records the rounds, prints them, and
 // calls the callbacks. It remembers a request to stop.
 class Monitor {
  public:
-  // The summary may be null if no round will be reported. A solve on Ceres's
-  // terms goes on from a ceres::Solve, and adds its steps to that one's
-  // summary.
-  Monitor(const Solver::Options& options, Solver::Summary* summary,
-          ceres::Solver::Summary* ceres_summary = nullptr);
+  // A solve on Ceres's terms goes on from a ceres::Solve, and adds its steps to
+  // that one's summary.
+  explicit Monitor(const Solver::Options& options,
+                   ceres::Solver::Summary* ceres_summary = nullptr);
 
   const Solver::Options& options() const { return options_; }
   const Deadline& deadline() const { return deadline_; }
-  Solver::Summary& summary() { return *summary_; }
+  History& history() { return history_; }
 
   // The steps of all subproblems are numbered as one run.
   void ReportStep(ceres::IterationSummary step);
@@ -54,7 +64,7 @@ class Monitor {
             const ceres::IterationSummary& summary);
 
   const Solver::Options& options_;
-  Solver::Summary* summary_;
+  History history_;
   ceres::Solver::Summary* ceres_summary_;
   Deadline deadline_;
   int num_steps_ = 0;  // The start counts as one.
