@@ -212,6 +212,8 @@ BOOST_AUTO_TEST_CASE(totals_are_left_out_with_a_note) {
            "run,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nSum,,105\nMax,4,40\n",
            "r,x,y\na,1,10\nb,2,20\nA sum,3,30\nc,3,35\nd,4,40\nB sum,7,75",
            "x;y\n1;10\n2;20\n3;35\n4;40\nGesamt;105\n",
+           "r,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nMean,2.5,26\nN,4,4\n",
+           "r,x,y\na,1,10\nb,2,20\nc,3,35\nd,4,40\nSum,10,105\nStd. dev.,1,14",
            "x,y\n1,10\n2,20\n3,35\n4,40\n10,105\n",
        }) {
     CheckValues(file, {1, 2, 3, 4}, {10, 20, 35, 40});
@@ -227,6 +229,11 @@ BOOST_AUTO_TEST_CASE(rows_that_only_resemble_totals_are_kept) {
   CheckValues("1,3\n1,3\n2,6\n4,12\n8,24\n", {1, 1, 2, 4, 8},
               {3, 3, 6, 12, 24});
   CheckValues("x,y\n1,10\n2,20\n3,30\n", {1, 2, 3}, {10, 20, 30});
+  CheckValues("ok,x,y\nTotal,3,30\nN,1,10\nY,2,20\n", {1, 2}, {10, 20});
+  CheckValues("ok,x,y\nY,1,10\nN,2,20\nTotal,3,30\n", {1, 2}, {10, 20});
+  const std::string odd = "r,x,y\na,1,10\nb,2,20\nSum,3,30\nGini,0.2,0.2\n";
+  BOOST_TEST(table::Parse(odd, {}).notes.at(1).find("below a total") !=
+             odd.npos);
 }
 
 BOOST_AUTO_TEST_CASE(units_and_empty_columns_are_refused_by_name) {
@@ -307,6 +314,10 @@ BOOST_AUTO_TEST_CASE(dates_in_doubt_are_refused_with_the_cure) {
   CheckRefused("d,y\n2021-02-26,about 1\n2021-02-27,2\n2021-02-28,3\n",
                "line 2: 'about 1'", WithDates());
   CheckRefused("d,y\n2001/02,1\n2002/03,2\n", "span of two years", WithDates());
+  const std::string yearless = "d,y\nJun-28,1\nJun-29,2\nJun-30,3\nJul-01,4\n";
+  CheckRefused(yearless, "a day with no year", WithDates());
+  CheckValues("d,y\nJun-21,1\nJun-22,2\n", {0, 365}, {1, 2},
+              WithDates(table::kMonthFirst));
   CheckRefused("d,y\n20-06-29,1\n20-06-30,2\n", "--date-order ymd",
                WithDates());
   CheckRefused("d,y\n2021-02-27,1\n2021-02-28,2\n2021-02-29,3\n",
@@ -323,6 +334,13 @@ BOOST_AUTO_TEST_CASE(dates_that_are_not_used_get_a_note) {
   BOOST_TEST(notes(compact).find("--date-order") != std::string::npos);
   CheckValues(compact, {20200630, 20200701}, {1, 2}, WithDates());
   CheckValues(compact, {0, 1}, {1, 2}, WithDates(table::kYearFirst));
+  for (const auto& [file, order] :
+       {std::pair("d,y\n20200630.0,1\n20200701.0,2\n", table::kYearFirst),
+        {"d,y\n2020063000,1\n2020070100,2\n", table::kYearFirst},
+        {"d,y\n30062020,1\n1072020,2\n", table::kDayFirst}}) {
+    BOOST_TEST(notes(file).find("--date-order") != std::string::npos, file);
+    CheckValues(file, {0, 1}, {1, 2}, WithDates(order));
+  }
   const std::string wide = "day,a,b\n2020-06-30,1,3\n2020-07-01,2,4\n";
   BOOST_TEST(notes(wide).find("'day'") != std::string::npos);
   CheckValues(wide, {1, 2}, {3, 4}, WithDates());

@@ -128,6 +128,10 @@ void ReadWithMonthName(const Parts& parts, std::string_view field,
                                                field.find('-') != field.npos));
   if (!has_day && !is_month) return;
   readings->has_short_year = year.num_digits == 2;
+  constexpr int kLongestMonth = 31;
+  if (is_month && a.value >= 1 && a.value <= kLongestMonth) {
+    readings->month_if_yearless = parts.month;
+  }
   readings->instants.fill(ToInstant(year, month,
                                     !has_day      ? kFirstDay
                                     : &year == &a ? b
@@ -159,14 +163,21 @@ void ReadNumbers(const Parts& parts, DateReadings* readings) {
   }
 }
 
-// 202006, 20200629, 29062020, 202006291430, 20200629T143005Z.
+// 202006, 20200629, 29062020, 2020062914, 202006291430, 20200629T143005Z.
 DateReadings ReadDigits(std::string field) {
   DateReadings readings;
   readings.has_zone = field.back() == 'z';
   if (readings.has_zone) field.pop_back();
   if (field.find_first_of("t _") == 8) field.erase(8, 1);
+  // Saved as a number, 01072020 loses its first digit, or gains a ".0".
+  if (const size_t point = field.find('.');
+      point != field.npos &&
+      field.find_first_not_of('0', point + 1) == field.npos) {
+    field.erase(point);
+  }
+  if (field.size() == 7) field.insert(0, "0");
   const size_t size = field.size();
-  if ((size != 6 && size != 8 && size != 12 && size != 14) ||
+  if (size < 6 || size > 14 || size % 2 != 0 ||
       !std::all_of(field.begin(), field.end(), IsDigit)) {
     return {};
   }

@@ -23,6 +23,8 @@ struct DateReadings {
   bool has_time = false;
   bool has_zone = false;  // Then the instants are in UTC.
   bool has_short_year = false;
+  // Jun-20 is read as a month, but may be a day of this month, from 1. Else 0.
+  int month_if_yearless = 0;
 
   bool any() const { return instants[0] || instants[1] || instants[2]; }
 };

@@ -39,6 +39,12 @@ void DateOrderDetector::Observe(std::string_view field, int line) {
     witness(&doubtful_);
   }
   if (readings.has_short_year) witness(&short_year_);
+  num_yearless_ += readings.month_if_yearless != 0;
+  if (num_dates_ > 0 && readings.instants != previous_.instants) {
+    lead_of_days_ +=
+        readings.month_if_yearless == previous_.month_if_yearless ? 1 : -1;
+  }
+  previous_ = readings;
   ++num_dates_;
   const Integer year = TakeInteger(&field);
   if (year.num_digits == 4 && field.size() == 3) {
@@ -85,6 +91,11 @@ DateOrder DateOrderDetector::Decide(std::optional<DateOrder> given,
     throw Error(first_.line, text::Quote(first_.field),
                 " looks like a span of two years; write one year, or give "
                 "--date-order ymd if it is a month");
+  }
+  if (!given && num_yearless_ == num_dates_ && lead_of_days_ > 0) {
+    throw Error(first_.line, text::Quote(first_.field),
+                " looks like a day with no year; write the year, or give "
+                "--date-order mdy if it is a month and its year");
   }
   const DateOrder order = given ? *given : Choose();
   if (const auto instant = ReadDate(short_year_.field).instants[order]) {

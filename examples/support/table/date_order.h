@@ -51,6 +51,11 @@ class DateOrderDetector {
   Witness short_year_;
   int num_dates_ = 0;
   int num_seasons_ = 0;  // Months that could be two years, such as 2001/02.
+  // Months that could be days, such as Jun-20. Of the steps from one to
+  // another, those that stay in a month less those that leave it.
+  int num_yearless_ = 0;
+  int lead_of_days_ = 0;
+  DateReadings previous_;
 };
 
 }  // namespace table

@@ -20,12 +20,13 @@ using Words = std::set<std::string_view>;
 
 bool IsPlainWord(std::string_view word) {
   static const Words kWords = {
-      "total",  "totals",  "subtotal", "sub-total", "grand total", "sum",
-      "sums",   "overall", "mean",     "average",   "avg",         "median",
-      "gesamt", "summe",   "totale",   "totaal",    "totalt",      "totaux",
-      "somme",  "suma",    "soma",     "razem",     "insgesamt",   "mittelwert",
-      "Итого",  "итого",   "Всего",    "合计",      "总计",        "合計",
-      "합계",   "Σ",       "∑"};
+      "total",  "totals", "subtotal",  "sub-total",      "grand total",
+      "sum",    "sums",   "overall",   "mean",           "average",
+      "avg",    "median", "gesamt",    "summe",          "totale",
+      "totaal", "totalt", "totaux",    "somme",          "suma",
+      "soma",   "razem",  "insgesamt", "mittelwert",     "Итого",
+      "итого",  "Всего",  "合计",      "总计",           "合計",
+      "합계",   "Σ",      "∑",         "gesamtergebnis", "gesamtsumme"};
   return kWords.count(word) > 0;
 }
 
@@ -35,6 +36,31 @@ bool HasDoubtfulWord(std::string_view label) {
   return kStatistics.count(label) > 0 ||
          IsPlainWord(label.substr(0, label.find(' '))) ||
          IsPlainWord(label.substr(label.rfind(' ') + 1));
+}
+
+// These are too common as names and flags to count anywhere but below a total.
+bool IsFurtherStatistic(std::string label) {
+  static const Words kWords = {"n",
+                               "range",
+                               "mode",
+                               "var",
+                               "variance",
+                               "stddev",
+                               "standarddeviation",
+                               "sem",
+                               "stderr",
+                               "stderror",
+                               "standarderror",
+                               "cv",
+                               "iqr",
+                               "25%",
+                               "50%",
+                               "75%",
+                               "skewness",
+                               "kurtosis"};
+  const auto is_gap = [](char c) { return c == ' ' || c == '.' || c == '_'; };
+  label.erase(std::remove_if(label.begin(), label.end(), is_gap), label.end());
+  return kWords.count(label) > 0;
 }
 
 // The sums of some rows, column by column.
@@ -72,6 +98,10 @@ class Sums {
 
 bool TotalsDetector::Observe(const Record& record) {
   const int row = num_rows_++;
+  // Below labels at the very top come the data.
+  const bool continues_footer = !labels_.empty() &&
+                                labels_.back().row == row - 1 &&
+                                static_cast<int>(labels_.size()) < row;
   for (const std::string_view field : record.fields) {
     if (field.empty() || (IsDigit(field.front()) && IsDigit(field.back()))) {
       continue;
@@ -80,7 +110,8 @@ bool TotalsDetector::Observe(const Record& record) {
     label.erase(label.find_last_not_of(":*. ") + 1);
     label.erase(0, label.find_first_not_of('*'));
     const bool is_plain = IsPlainWord(label);
-    if (is_plain || HasDoubtfulWord(label)) {
+    if (is_plain || HasDoubtfulWord(label) ||
+        (continues_footer && IsFurtherStatistic(label))) {
       labels_.push_back({row, field, is_plain});
       return true;
     }
@@ -147,6 +178,13 @@ std::vector<int> TotalsDetector::Decide(const Table& table,
     }
   }
   if (!totals.empty()) {
+    // Fewer rows below a total than above may be statistics of unknown names.
+    if (const int below = totals.back() + 1;
+        below < num_rows_ && num_rows_ - below < totals[0]) {
+      notes->push_back(text::Concat("line ", table.lines[below],
+                                    " and any after it were kept as data, "
+                                    "though they stand below a total"));
+    }
     notes->push_back(text::Concat("rows of totals left out: ", totals.size(),
                                   ", the first on line ",
                                   table.lines[totals[0]]));
