@@ -14,6 +14,11 @@ Piece::Piece(Range span, int first, int size)
       first(first),
       to_series(Eigen::MatrixXd::Identity(size, size)) {}
 
+Range Piece::Overlap(Range range) const {
+  return {(std::max(range.lower - origin, domain.lower) - center) / half_width,
+          (std::min(range.upper - origin, domain.upper) - center) / half_width};
+}
+
 Eigen::RowVectorXd Piece::Derivative(int order, double x) const {
   Eigen::RowVectorXd terms(size());
   EvaluateChebyshev(ToS(x), size(), terms.data());
@@ -22,7 +27,9 @@ Eigen::RowVectorXd Piece::Derivative(int order, double x) const {
 }
 
 const Piece& Basis::PieceAt(double x) const {
-  const auto is_before = [x](const Piece& p) { return p.domain.upper < x; };
+  const auto is_before = [x](const Piece& p) {
+    return p.domain.upper < x - p.origin;
+  };
   return *std::partition_point(pieces_.begin(), pieces_.end() - 1, is_before);
 }
 

@@ -22,11 +22,17 @@ struct Piece {
   Piece(Range span, int first, int size);
 
   int size() const { return to_series.cols(); }
-  double ToS(double x) const { return (x - center) / half_width; }
-  double ToX(double s) const { return center + half_width * s; }
+  double ToS(double x) const { return (x - origin - center) / half_width; }
+  double ToX(double s) const { return origin + (center + half_width * s); }
+  // The part of the domain that lies in a range of x, as a range of s. Its
+  // width is negative if there is none.
+  Range Overlap(Range range) const;
   // Maps the piece's coefficients to the derivative in s of that order.
   Eigen::RowVectorXd Derivative(int order, double x) const;
 
+  // The span, the domain and the center are measured from this x. So a piece
+  // can be narrower than the distance from one double to the next.
+  double origin = 0.0;
   Range domain;  // The span, or more.
   double center;
   double half_width;
@@ -50,6 +56,8 @@ class Basis {
   virtual ~Basis() = default;
 
   virtual BasisValues Evaluate(double x) const = 0;
+  // The coefficients of the constant 1. Each is 1, or 0 from some index on.
+  virtual Eigen::VectorXd One() const { return Eigen::VectorXd::Ones(size()); }
 
   int size() const { return pieces_.back().first + pieces_.back().size(); }
   // In order. They cover every x at which the curve is constrained.

@@ -4,6 +4,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "fit/request.h"
+
 namespace fit {
 namespace {
 
@@ -36,19 +38,32 @@ std::vector<Condition> ListConditions(const Shape& shape,
   return conditions;
 }
 
-std::vector<FixedPoint> ListFixedPoints(const Shape& shape, const Data& data) {
+// A number beyond the dates of the rows may have been meant as a year.
+double ParseX(const std::string& word, const std::string& option,
+              const Data& data, std::vector<std::string>* notes) {
+  const double x = data.abscissa.Parse(word, option);
+  if (data.abscissa.dates && x > data.range().upper &&
+      ReadArgument(word) == x) {
+    notes->push_back(Concat(option, ": ", word, " counts days, and so is ",
+                            data.abscissa.FormatDate(x)));
+  }
+  return x;
+}
+
+std::vector<FixedPoint> ListFixedPoints(const Shape& shape, const Data& data,
+                                        std::vector<std::string>* notes) {
   std::vector<FixedPoint> points;
   for (const auto& [x, y] : shape.values) {
     if (data.ordinate.is_log && y <= 0.0) {
       throw std::runtime_error("--through needs a y above 0 with --log-y");
     }
     points.push_back({Concat("through ", x, ' ', FromNumber(y)), 0,
-                      data.abscissa.Parse(x, "--through"),
+                      ParseX(x, "--through", data, notes),
                       data.ordinate.ToV(y)});
   }
   for (const auto& [x, slope] : shape.slopes) {
     points.push_back({Concat("slope ", x, ' ', FromNumber(slope)), 1,
-                      data.abscissa.Parse(x, "--slope"),
+                      ParseX(x, "--slope", data, notes),
                       slope / data.ordinate.spread});
   }
   return points;
@@ -65,23 +80,24 @@ bool Constraints::Has(int order, double sign) const {
 Constraints ListConstraints(const Shape& shape, const Data& data,
                             std::vector<std::string>* notes) {
   Constraints constraints;
-  constraints.fixed_points = ListFixedPoints(shape, data);
+  constraints.fixed_points = ListFixedPoints(shape, data, notes);
   if (shape.range) {
-    constraints.range = {data.abscissa.Parse(shape.range->first, "--range"),
-                         data.abscissa.Parse(shape.range->second, "--range")};
+    constraints.range = {ParseX(shape.range->first, "--range", data, notes),
+                         ParseX(shape.range->second, "--range", data, notes)};
     if (constraints.range.lower >= constraints.range.upper) {
       throw std::runtime_error("--range: LOW must be below HIGH");
     }
     if (constraints.range.upper < data.range().lower ||
         constraints.range.lower > data.range().upper) {
-      notes->push_back(Concat(
-          "--range holds none of the rows",
-          data.abscissa.dates ? "; a plain number in it counts days" : ""));
+      notes->push_back("--range holds none of the rows");
     }
   } else {
     constraints.range = Extent(constraints, data);
   }
   constraints.conditions = ListConditions(shape, data.ordinate, notes);
+  if (shape.range && constraints.conditions.empty()) {
+    notes->push_back("--range has no effect without a shape");
+  }
   return constraints;
 }
 

@@ -26,8 +26,8 @@ double Abscissa::Parse(const std::string& word,
   };
   if (dates) {
     const table::DateReadings readings = table::ReadDate(word);
-    // 20200630 is a date too: as a number of days it would be 55,000 years.
-    constexpr size_t kDigitsOfDate = 8;
+    // 202006 is a date too: as a number of days it would be 550 years.
+    constexpr size_t kDigitsOfDate = 6;
     const bool is_days =
         table::IsNumber(word) &&
         (word.size() < kDigitsOfDate || word.find('.') != word.npos);

@@ -21,10 +21,17 @@ class LagrangeBasis final : public Basis {
   double lebesgue_constant() const { return lebesgue_constant_; }
 
  private:
-  // At center + offset, which need not be a double.
-  BasisValues Evaluate(double center, double offset) const;
-  std::vector<double> MakeGrid(Range extent) const;
-  void AddPiece(Range span, double magnitude);
+  // The x at origin + offset, which need not be a double.
+  struct Place {
+    double origin;
+    double offset;
+  };
+
+  BasisValues Evaluate(Place place) const;
+  double SizeAt(Place place) const;
+  std::vector<Place> Approach(double end, double offset) const;
+  std::vector<Place> MakeGrid(Range extent) const;
+  void AddPiece(Place lower, Place upper, double magnitude);
 
   std::vector<double> nodes_;
   std::vector<long double> weights_;

@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <iostream>
+#include <utility>
 #include <vector>
 
 #include "fit/drawing.h"
@@ -18,10 +19,17 @@ void Tell(const std::string& message) {
   std::cerr << "ceres_sip_fit: " << message << '\n';
 }
 
+void TellNotes(const std::vector<std::string>& notes) {
+  for (const std::string& note : notes) Tell("note: " + note);
+}
+
 ExitCode Run(const Request& request) {
-  const Result result = Compute(request);
+  Data data = LoadData(request);
+  // How the table was read may explain why the fit is then refused.
+  TellNotes(std::exchange(data.notes, {}));
+  const Result result = Compute(request, std::move(data));
   const ScoredFit& fit = result.constrained;
-  for (const std::string& note : result.data.notes) Tell("note: " + note);
+  TellNotes(result.data.notes);
   if (!fit.converged()) {
     if (request.json) std::cout << ToJson(request, result);
     Tell(text::Concat("no solution (",

@@ -22,7 +22,7 @@ struct Residuals {
 struct Model {
   std::shared_ptr<const Basis> basis;
   Constraints constraints;
-  std::vector<Residuals> penalty;  // Of a smoothing spline.
+  std::vector<Residuals> penalty;  // Of a smoothing spline, piece by piece.
 };
 
 // A place where a condition holds the curve back.

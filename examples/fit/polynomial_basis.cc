@@ -33,15 +33,45 @@ std::vector<double> ListHeldPoints(int degree, const Data& data,
   return points;
 }
 
-void RefuseOverflow(const Piece& piece, Range extent) {
-  for (const double x : {extent.lower, extent.upper}) {
-    if (!(piece.Derivative(0, x).lpNorm<1>() * piece.magnitude <
-          kMaxMagnitude)) {
-      throw std::runtime_error(
-          "so far from the data, a polynomial of this degree overflows; lower "
-          "--degree, or narrow --range");
-    }
+std::vector<double> ChooseNodes(const std::vector<double>& points, int degree) {
+  std::vector<double> nodes;
+  for (const size_t i : FindLejaPoints(points, degree + 1)) {
+    nodes.push_back(points[i]);
   }
+  return nodes;
+}
+
+// To pass a lone node without crossing a bound, a curve that is huge on both
+// sides must turn there. Its slope is then a difference of huge terms, and lost
+// in their round-off, unless a second node close by holds it. Within
+//
+//   step^2 * curvature = 1,   curvature = size(node + step) / step / gap,
+//
+// the bound keeps the curve as small as it is at the node.
+std::vector<double> ListTurningPoints(const LagrangeBasis& basis, Range range) {
+  const std::vector<double>& nodes = basis.nodes();
+  const auto size = [&](double x) {
+    return basis.Evaluate(x).values.lpNorm<1>();
+  };
+  std::vector<double> points;
+  for (const double node : nodes) {
+    double gap = std::min(node - range.lower, range.upper - node);
+    if (gap <= 0.0) continue;
+    for (const double other : nodes) {
+      if (other != node) gap = std::min(gap, std::abs(other - node));
+    }
+    double step = gap / 2;
+    while (step * size(node + step) > gap && node + step / 2 > node) step /= 2;
+    if (size(node + step) > kMagnitudeRatio) points.push_back(node + step);
+  }
+  return points;
+}
+
+void RefuseOverflow(double magnitude) {
+  if (magnitude < kMaxMagnitude) return;
+  throw std::runtime_error(
+      "so far from the data, a polynomial of this degree overflows; lower "
+      "--degree, or narrow --range");
 }
 
 }  // namespace
@@ -61,23 +91,28 @@ BasisValues ChebyshevBasis::Evaluate(double x) const {
 
 std::shared_ptr<const Basis> MakePolynomialBasis(
     int degree, const Data& data, const Constraints& constraints) {
-  const std::vector<double> points = ListHeldPoints(degree, data, constraints);
+  std::vector<double> points = ListHeldPoints(degree, data, constraints);
   Range span = data.range();
   for (const double x : points) span.Include(x);
   const Range extent = Extent(constraints, data);
   span = {std::max(span.lower, extent.lower),
           std::min(span.upper, extent.upper)};
   auto chebyshev = std::make_shared<ChebyshevBasis>(span, degree);
-  RefuseOverflow(chebyshev->pieces()[0], extent);
-
-  std::vector<double> nodes;
-  for (const size_t i : FindLejaPoints(points, degree + 1)) {
-    nodes.push_back(points[i]);
+  for (const double x : {extent.lower, extent.upper}) {
+    RefuseOverflow(chebyshev->Evaluate(x).values.lpNorm<1>());
   }
-  auto lagrange = std::make_shared<LagrangeBasis>(nodes, extent);
+
+  auto lagrange =
+      std::make_shared<LagrangeBasis>(ChooseNodes(points, degree), extent);
   if (lagrange->lebesgue_constant() <= kMaxLebesgueConstant) return chebyshev;
-  for (const Piece& piece : lagrange->pieces())
-    RefuseOverflow(piece, piece.domain);
+  if (constraints.Has(0, -1.0) || constraints.Has(0, 1.0)) {
+    for (const double x : ListTurningPoints(*lagrange, constraints.range)) {
+      points.push_back(x);
+    }
+    lagrange =
+        std::make_shared<LagrangeBasis>(ChooseNodes(points, degree), extent);
+  }
+  for (const Piece& piece : lagrange->pieces()) RefuseOverflow(piece.magnitude);
   return lagrange;
 }
 

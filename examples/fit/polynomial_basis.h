@@ -14,6 +14,9 @@ class ChebyshevBasis final : public Basis {
   ChebyshevBasis(Range span, int degree);
 
   BasisValues Evaluate(double x) const override;
+  Eigen::VectorXd One() const override {
+    return Eigen::VectorXd::Unit(size(), 0);
+  }
 };
 
 // A basis in which the coefficients of any curve that fits the rows and meets

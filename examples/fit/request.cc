@@ -69,7 +69,7 @@ void AddWeightOptions(CLI::App* app, Request* request) {
     const auto choose = [=](const std::string& column) {
       if (column.empty()) throw CLI::ValidationError(name, "needs a column");
       request->weighting = weighting;
-      request->table.columns.push_back(column);
+      request->weight_column = column;
     };
     return app->add_option_function<std::string>(name, choose, help)
         ->type_name("COLUMN");
@@ -212,6 +212,10 @@ std::optional<Request> ParseCommandLine(int argc, const char* const* argv) {
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     throw std::runtime_error(text::Concat(error.what(), "; see --help"));
+  }
+  // Only now, as -x and -y held references into the list.
+  if (request.weighting != Weighting::kNone) {
+    request.table.columns.push_back(request.weight_column);
   }
   if (request.json + (request.plot_path == "-") + (request.curve_path == "-") >
       1) {

@@ -63,6 +63,7 @@ struct Request {
   bool log_x = false;
   bool log_y = false;
   Weighting weighting = Weighting::kNone;
+  std::string weight_column;
   Shape shape;
   std::string loss;  // Empty for least squares.
   std::optional<double> loss_scale;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <utility>
 
 #include "fit/conflict.h"
 #include "fit/family.h"
@@ -144,9 +145,9 @@ std::vector<BindingRange> Result::BindingRanges() const {
   return ranges;
 }
 
-Result Compute(const Request& request) {
+Result Compute(const Request& request, Data rows) {
   Result result;
-  const Data& data = result.data = LoadData(request);
+  const Data& data = result.data = std::move(rows);
   result.constraints = ListConstraints(request.shape, data, &result.data.notes);
   Family family(request, data, result.constraints);
   const Objective objective(request, data, &family);

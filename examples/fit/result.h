@@ -41,8 +41,8 @@ struct Result {
   std::vector<BindingRange> BindingRanges() const;
 };
 
-// Reads the data and fits them, without the constraints and with them.
-Result Compute(const Request& request);
+// Fits the data, without the constraints and with them.
+Result Compute(const Request& request, Data rows);
 
 }  // namespace fit
 

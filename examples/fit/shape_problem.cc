@@ -19,6 +19,9 @@ namespace {
 // On a smaller share of a piece, a cubic may be flat to within the tolerance
 // and yet not be constant.
 constexpr double kLeastOverlap = 1e-2;
+// On a flat piece a derivative is mere round-off, which must not bind. A scale
+// below 1 makes the margin negative, and the proof no weaker.
+constexpr double kSlackScale = 0.5;
 
 // Neighbouring pieces both report the knot that they share.
 void SortAndMerge(const Basis& basis, std::vector<Binding>* bindings) {
@@ -40,13 +43,16 @@ ShapeProblem::ShapeProblem(const Model& model, Eigen::VectorXd start,
                            bool has_margins)
     : model_(model), c_(std::move(start)), sip_(&problem_) {
   for (double& coefficient : c_) problem_.AddParameterBlock(&coefficient, 1);
-  for (const Residuals& residuals : model.penalty) AddResiduals(residuals);
+  for (size_t i = 0; i < model.penalty.size(); ++i) {
+    // That of a flat piece is 0, and would add only its round-off.
+    if (!IsFlat(model.basis->pieces()[i])) AddResiduals(model.penalty[i]);
+  }
   for (const Piece& piece : model.basis->pieces()) {
     for (const Condition& condition : model.constraints.conditions) {
       AddCondition(condition, piece, has_margins);
     }
-    HoldFlat(piece);
   }
+  HoldFlat();
   for (const FixedPoint& point : model.constraints.fixed_points) {
     AddFixedPoint(point);
   }
@@ -66,17 +72,15 @@ void ShapeProblem::AddResiduals(const Residuals& residuals) {
 void ShapeProblem::AddCondition(const Condition& condition, const Piece& piece,
                                 bool has_margins) {
   const Constraints& constraints = model_.constraints;
-  const double lower = std::max(constraints.range.lower, piece.domain.lower);
-  const double upper = std::min(constraints.range.upper, piece.domain.upper);
-  if (lower > upper) return;
+  const Range overlap = piece.Overlap(constraints.range);
+  if (overlap.width() < 0.0) return;
   std::vector<double*> blocks = Blocks(piece.first, piece.size());
   for (int j = piece.size(); j < NumBlocksFor(piece); ++j) {
     problem_.AddParameterBlock(&padding_[j], 1);
     problem_.SetParameterBlockConstant(&padding_[j]);
     blocks.push_back(&padding_[j]);
   }
-  for (Stretch stretch : SplitByMagnitude(
-           piece, condition.order, {piece.ToS(lower), piece.ToS(upper)})) {
+  for (Stretch stretch : SplitByMagnitude(piece, condition.order, overlap)) {
     // A fixed point may hold the curve right at the limit.
     const auto leaves_no_margin = [&](const FixedPoint& point) {
       return point.order == condition.order && point.value == condition.bound &&
@@ -87,6 +91,7 @@ void ShapeProblem::AddCondition(const Condition& condition, const Piece& piece,
                     constraints.fixed_points.end(), leaves_no_margin)) {
       stretch.scale = 1.0;
     }
+    if (condition.order > 0 && IsFlat(piece)) stretch.scale = kSlackScale;
     const ceres_sip::BlockId id = sip_.AddConstraintBlock(
         MakePieceCondition(piece, condition, stretch),
         ceres_sip::IndexSet::Interval(stretch.range.lower, stretch.range.upper),
@@ -96,24 +101,36 @@ void ShapeProblem::AddCondition(const Condition& condition, const Piece& piece,
   }
 }
 
-// A polynomial that is constant anywhere is so everywhere. Inequalities that
-// only imply this leave the solver no multipliers.
-void ShapeProblem::HoldFlat(const Piece& piece) {
+// A polynomial that is constant anywhere is so everywhere.
+bool ShapeProblem::IsFlat(const Piece& piece) const {
   const std::vector<Range> flat = FlatRanges(model_.constraints);
-  const auto overlaps = [&](const Range& range) {
-    return std::min(range.upper, piece.domain.upper) -
-               std::max(range.lower, piece.domain.lower) >
-           kLeastOverlap * piece.half_width;
-  };
-  const int count = piece.size() - 1;
-  if (count == 0 || std::none_of(flat.begin(), flat.end(), overlaps)) return;
-  sip_.AddEqualityBlock(
-      new AffineCost(piece.to_series.bottomRows(count) / piece.magnitude,
-                     Eigen::VectorXd::Zero(count)),
-      Blocks(piece.first, piece.size()));
+  return std::any_of(flat.begin(), flat.end(), [&](const Range& range) {
+    return piece.Overlap(range).width() > kLeastOverlap;
+  });
+}
+
+// Inequalities that only imply a flat piece leave the solver no multipliers.
+// Pieces share coefficients, and each is tied once, lest the equalities depend
+// on each other.
+void ShapeProblem::HoldFlat() {
+  const Eigen::VectorXd one = model_.basis->One();
+  int next = 1;
+  for (const Piece& piece : model_.basis->pieces()) {
+    if (!IsFlat(piece)) continue;
+    for (next = std::max(next, piece.first + 1);
+         next < piece.first + piece.size(); ++next) {
+      sip_.AddEqualityBlock(new AffineCost(Eigen::RowVector2d(-one[next], 1.0),
+                                           Eigen::VectorXd::Zero(1)),
+                            Blocks(next - 1, 2));
+    }
+  }
 }
 
 void ShapeProblem::AddFixedPoint(const FixedPoint& point) {
+  // HoldFlat has said as much.
+  if (point.order == 1 && point.value == 0.0 &&
+      IsFlat(model_.basis->PieceAt(point.x)))
+    return;
   AddPointConstraint(point, 1.0, true);
   for (const Condition& condition : model_.constraints.conditions) {
     if (point.order != condition.order ||

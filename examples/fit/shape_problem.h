@@ -42,7 +42,8 @@ class ShapeProblem {
 
   void AddCondition(const Condition& condition, const Piece& piece,
                     bool has_margins);
-  void HoldFlat(const Piece& piece);
+  bool IsFlat(const Piece& piece) const;
+  void HoldFlat();
   void AddFixedPoint(const FixedPoint& point);
   void AddImpliedConstraint(const FixedPoint& point,
                             const Condition& condition);

@@ -76,6 +76,25 @@ BOOST_AUTO_TEST_CASE(a_monotone_polynomial_that_is_flat_anywhere_is_constant) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_spline_is_held_flat_over_pieces_of_any_width) {
+  Use({1.0420039553923734, 1.0918038929540705, 6.0295831205405825,
+       11.035641549402026, 11.088369922164011, 11.091031254644991},
+      {2, 2, 2, 3, 3, 3});
+  const Json fit = Fit(
+      "--increasing --concave --min 2 --max 3 --through 1.0420039553923734 3");
+  BOOST_TEST(fit.at("certified") == true);
+  BOOST_TEST(Cost(fit) == 1.5, tolerance(1e-8));
+
+  // Three tight clusters make the penalty stiff.
+  Use(
+      3000, [](double t) { return t; }, 0.3);
+  for (double& value : x) value = std::floor(2.999 * value) + 0.03 * value;
+  Use(x, y);
+  BOOST_TEST(Cost(Fit("--increasing --convex --slope 2.03 0")) ==
+                 Cost(Fit("--degree 0")),
+             tolerance(1e-8));
+}
+
 BOOST_AUTO_TEST_CASE(conflicts_name_only_the_options_at_fault) {
   CheckFails(
       "data.csv --decreasing --min -3 --through 1 100 --through 3 5 --through "
@@ -90,7 +109,8 @@ BOOST_AUTO_TEST_CASE(conflicts_name_only_the_options_at_fault) {
 }
 
 BOOST_AUTO_TEST_CASE(weights_multiply_squared_errors) {
-  for (const std::string option : {"--weights weight", "--sigma sigma"}) {
+  for (const std::string option :
+       {"--weights weight", "--sigma sigma", "-x x -y y --weights weight"}) {
     const Json fit = Fit("--degree 3 --decreasing " + option);
     const Values errors = Errors(fit);
     double sum = 0.0;
@@ -100,6 +120,14 @@ BOOST_AUTO_TEST_CASE(weights_multiply_squared_errors) {
     BOOST_TEST(fit.at("objective").get<double>() == sum / 2, tolerance(1e-9));
     BOOST_TEST(Cost(fit) < sum / 2);
   }
+}
+
+BOOST_AUTO_TEST_CASE(weights_leave_the_chosen_columns_alone) {
+  Write("three.csv", "a,b,c,w\n1,5,2,1\n2,7,3,2\n3,8,5,1\n");
+  const Json fit = Json::parse(
+      Run("ceres_sip_fit three.csv --json -x c -y b --sigma w").out);
+  BOOST_TEST(fit.at("x") == "c");
+  BOOST_TEST(fit.at("y") == "b");
 }
 
 BOOST_AUTO_TEST_CASE(weights_work_with_minimax_and_losses) {
@@ -170,6 +198,21 @@ BOOST_AUTO_TEST_CASE(dates_count_days_and_come_back_as_dates) {
           "2020-07-09");
   BOOST_TEST(held.at("range") == Json({-1, 10}));
   BOOST_TEST(CurveOf(held)(6) == 40700.0, tolerance(1e-9));
+}
+
+BOOST_AUTO_TEST_CASE(a_number_on_the_command_line_is_a_date_or_days) {
+  x = {0, 31, 59};
+  Write("data.csv", "month,y\n201901,1\n201902,2\n201903,4\n");
+  const Json fit = Fit("--degree 1 --date-order ymd --through 201902 3");
+  BOOST_TEST(CurveOf(fit)(31) == 3.0, tolerance(1e-9));
+  CheckFails("data.csv --degree 1 --date-order ymd --through 2020 3", 0,
+             "2020 counts days, and so is 2024-07-13");
+}
+
+BOOST_AUTO_TEST_CASE(notes_explain_a_refusal_and_an_idle_range) {
+  CheckFails("data.csv --range 0 20", 0, "--range has no effect");
+  Write("wide.csv", "day,a,b\n2020-06-30,1,3\n2020-07-01,2,3\n");
+  CheckFails("wide.csv -y a --degree 1", 2, "the dates in 'day' are not used");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -148,6 +148,21 @@ BOOST_AUTO_TEST_CASE(high_degrees_on_unevenly_spread_rows) {
   BOOST_TEST(Cost(positive) < Cost(Fit("--degree 14 --min 0")));
 }
 
+// Beside the last row, these curves change by orders of magnitude from one
+// double to the next. The costs are those of an exchange with 220 digits.
+BOOST_AUTO_TEST_CASE(one_bound_on_a_curve_that_is_huge_between_rows) {
+  Use("engel.csv");
+  for (const auto& [options, cost] : std::map<std::string, double>{
+           {"--degree 25", 756733.76479},
+           {"--degree 30", 701162.39794},
+           {"--degree 30 --range 0 10000", 738455.91220}}) {
+    const Json fit = Fit(options + " --min 0");
+    BOOST_TEST(fit.at("certified") == true, options);
+    BOOST_TEST(Cost(fit) == cost, tolerance(1e-8));
+    BOOST_TEST(Extremes(fit, 0).first > -1e-5, options);
+  }
+}
+
 // The best quintic rises everywhere, and a sextic that rises over so wide a
 // range is all but a quintic.
 BOOST_AUTO_TEST_CASE(a_shape_is_proved_on_a_wide_range) {
