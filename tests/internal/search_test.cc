@@ -112,6 +112,25 @@ BOOST_AUTO_TEST_CASE(WavesOnBoxesBallsAndPolytopes) {
   }
 }
 
+// Seven samples, two of them at peaks of one height, show no valley between.
+BOOST_AUTO_TEST_CASE(NeighbouringStartsStayTwoPeaks) {
+  const Formula g =
+      FORMULA(x[0] - Square(t[0] - 0.9) * (1.0 - t[0]) * 1e-3 + 1e-12 * t[0]);
+  SingleTerm single(g, IndexSet::Interval(0.0, 1.0), VectorXd::Zero(1));
+  internal::TermEvaluator evaluator(*single.program);
+  evaluator.Bind(single.term(), 1.0);
+  internal::SearchRequest request;
+  request.tolerance = 1e-6;
+  request.min_num_samples = 7;
+  request.max_num_samples = 1024;
+  request.max_num_peaks = 8;
+  for (const double t : {0.9, 1.0})
+    request.starts.emplace_back(internal::Point::Constant(1, t));
+  const internal::SearchResult result = Search(&evaluator, request);
+  BOOST_TEST_REQUIRE(result.peaks.size() == 2U);
+  BOOST_TEST(std::abs(result.peaks[1].t[0] - 0.9) <= 0.01);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

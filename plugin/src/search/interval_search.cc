@@ -9,6 +9,17 @@
 namespace ceres_sip::internal {
 namespace {
 
+// Unless it is too near another position.
+void Insert(double y, double separation, Positions* positions) {
+  const double* next =
+      std::upper_bound(positions->begin(), positions->end() - 1, y);
+  if (y - next[-1] < separation || *next - y < separation) return;
+  const auto place = next - positions->begin();
+  positions->push_back(y);
+  std::rotate(positions->begin() + place, positions->end() - 1,
+              positions->end());
+}
+
 // Each start replaces the position nearest to it, so that a narrow peak, once
 // found, is found again. Starts that compete for a position are all kept.
 Positions FirstPositions(const Slice& slice) {
@@ -22,8 +33,11 @@ Positions FirstPositions(const Slice& slice) {
   is_taken.assign(count, false);
   is_taken[0] = is_taken.back() = true;
   std::vector<double> extra;
+  std::vector<double> known;
+  known.reserve(request.starts.size());
   for (const Point& t : request.starts) {
     const double y = slice.domain().ToChart(t)[0];
+    known.push_back(y);
     const auto nearest = std::lround((y + 1.0) / 2 * (count - 1));
     if (is_taken[nearest]) {
       if (y != positions[nearest]) extra.push_back(y);
@@ -33,15 +47,15 @@ Positions FirstPositions(const Slice& slice) {
       is_taken[nearest] = true;
     }
   }
-  for (const double y : extra) {
-    const double* next =
-        std::upper_bound(positions.begin(), positions.end() - 1, y);
-    if (y - next[-1] >= separation && *next - y >= separation) {
-      const auto place = next - positions.begin();
-      positions.push_back(y);
-      std::rotate(positions.begin() + place, positions.end() - 1,
-                  positions.end());
-    }
+  for (const double y : extra) Insert(y, separation, &positions);
+
+  // Two peaks of one height that are neighbours among the samples would look
+  // like one, and the other would lose its model. So a sample parts them.
+  std::sort(known.begin(), known.end());
+  for (int i = 1; i < SizeOf(known); ++i) {
+    if (*std::upper_bound(positions.begin(), positions.end() - 1,
+                          known[i - 1]) >= known[i])
+      Insert((known[i - 1] + known[i]) / 2, separation, &positions);
   }
   return positions;
 }
