@@ -96,11 +96,11 @@ class CeresTermsSolver {
                  std::max(deadline_.Remaining(), 0.0));
     ceres::Solve(options, problem_.host(), &summary_);
     if (!summary_.IsSolutionUsable()) return;
-    if (Inspect(constraints_).is_feasible) {
-      KeepForNextSolve({}, &problem_);
-    } else {
-      SolveWithConstraints(true);
-    }
+    const Inspection point = Inspect(constraints_);
+    if (!point.is_feasible) return SolveWithConstraints(true);
+    KeepForNextSolve({}, &problem_);
+    if (point.lacks_proof)
+      summary_.message += " Warning: A proof was asked for and not achieved.";
   }
 
   void SolveWithConstraints(bool has_ceres_point) {
@@ -189,7 +189,7 @@ class CeresTermsSolver {
 
   // Keeps the host's point if it is feasible and beats `best`.
   void TakeIfBetter(const Program& program, const Vector& best) {
-    const SearchedPoint point = Inspect(program);
+    const Inspection point = Inspect(program);
     const double cost = point.cost + program.host().fixed_cost();
     if (!point.is_feasible || (own_.is_feasible && own_.final_cost <= cost))
       return program.variables().Set(best);
@@ -197,7 +197,7 @@ class CeresTermsSolver {
     own_.final_cost = cost;
   }
 
-  SearchedPoint Inspect(const Program& program) const {
+  Inspection Inspect(const Program& program) const {
     return internal::Inspect(program, OptionsWithGrace());
   }
 

@@ -30,6 +30,7 @@ BOOST_AUTO_TEST_CASE(HangingChain, *boost::unit_test::tolerance(2e-6)) {
   BOOST_TEST(Solve(Chain(27), 15, DENSE_SQP) == 5.07803231);
   BOOST_TEST(Solve(Chain(27), 15, SPARSE_SQP) == 5.07803231);
   BOOST_TEST(Solve(Chain(200), 25) == 5.06891734);
+  BOOST_TEST(Solve(Chain(2000), 15) == 5.06848891);
 }
 
 BOOST_AUTO_TEST_CASE(GoddardsRocket, *boost::unit_test::tolerance(2e-6)) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "internal/formula_problem.h"
+#include "nlp/barrier_method.h"
 #include "nlp/optimality.h"
 #include "nlp/sqp.h"
 
@@ -171,6 +172,51 @@ BOOST_AUTO_TEST_CASE(ABlockedWayDownIsNoObjection) {
   ForEachAlgebra(
       {FORMULA(1.0 - x[0] * x[1]), {}, {FORMULA(-x[0]), FORMULA(-x[1])}},
       At({0.0, 0.0}), [](Trial& trial) { BOOST_TEST(!trial.Test().holds()); });
+}
+
+// Problem 71 of Hock and Schittkowski, whose optimum has x0 at its bound.
+BOOST_AUTO_TEST_CASE(TheInteriorMethodFindsTheActiveSet) {
+  std::vector<Formula> inequalities = {
+      FORMULA(25.0 - x[0] * x[1] * x[2] * x[3])};
+  for (int j = 0; j < 4; ++j) {
+    inequalities.push_back(FORMULA(1.0 - x[j]));
+    inequalities.push_back(FORMULA(x[j] - 5.0));
+  }
+  Trial trial(
+      {FORMULA(x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]),
+       {FORMULA(x[0] * x[0] + x[1] * x[1] + x[2] * x[2] + x[3] * x[3] - 40.0)},
+       inequalities},
+      At({1.0, 5.0, 5.0, 1.0}), true);
+  const auto solve = [&](const Vector& x) {
+    return internal::BarrierMethod(&trial.problem, trial.context, trial.options)
+        .Solve(x);
+  };
+  const internal::Iterate end = solve(trial.start.x).value();
+  BOOST_TEST(trial.num_steps <= 25);
+  BOOST_TEST(end.x.isApprox(At({1.0, 4.7429996, 3.8211500, 1.3794083}), 1e-7));
+  const Vector& multipliers = end.multipliers.rows;
+  BOOST_TEST((multipliers.array() != 0.0).count() == 3);
+  BOOST_TEST(trial.problem.LagrangianGradient(end.x, multipliers).norm() <=
+             1e-6);
+  // A start on the equalities is left alone.
+  BOOST_TEST(!solve(end.x).has_value());
+}
+
+BOOST_AUTO_TEST_CASE(AFilterBarsTheWayBack) {
+  internal::Filter filter(1.0);
+  BOOST_TEST(filter.Accept({1.0, 0.0}, {0.5, 3.0}, 1.0, 3.0));
+  BOOST_TEST(!filter.Accept({0.5, 3.0}, {1.0, 0.0}, 1.0, -3.0));
+  BOOST_TEST(filter.Accept({0.5, 3.0}, {1.0, -1.0}, 1.0, -3.0));
+  // Near feasibility, a step for the cost must lower it.
+  BOOST_TEST(!filter.Accept({1e-9, -2.0}, {0.0, -1.5}, 1.0, -1.0));
+}
+
+// In a metric that is far off, the damping alone can bear a slope.
+BOOST_AUTO_TEST_CASE(ASlopeThatNoRowBalancesIsNotOptimal) {
+  const FormulaProblem problem = {
+      FORMULA(x[0] + 1e40 * x[1] * x[1]), {}, {FORMULA(-x[0])}};
+  ForEachAlgebra(problem, At({1.0, 0.0}),
+                 [](Trial& trial) { BOOST_TEST(!trial.Test().holds()); });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

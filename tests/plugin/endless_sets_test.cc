@@ -352,6 +352,105 @@ BOOST_AUTO_TEST_CASE(AVolatilitySmileHasNoArbitrageAtAnyStrike) {
   }
 }
 
+// The quartic nearest to a double well that is nowhere negative touches 0 in
+// both wells, however far the interval reaches.
+BOOST_AUTO_TEST_CASE(APolynomialFarBeyondItsDataKeepsItsAnswer) {
+  const Formula g = FORMULA(-Horner(x, 5, t[0]));
+  const Values wells = {0.5, 0.0, -2.0, 0.0, 1.0};
+  Nearest near(wells, g, IndexSet::Interval(-3.0, 3.0));
+  near.SolveTo(CONVERGENCE);
+  for (const double end : {30.0, 100.0, 1e3, 1e4, 1e6, 1e9}) {
+    BOOST_TEST_INFO_SCOPE("end " << end);
+    Nearest far(wells, g, IndexSet::Interval(-end, end));
+    far.Expect(near.x, 1e-4);
+    BOOST_TEST_REQUIRE(far.summary.active_points.size() == 2U);
+    for (const ActivePoint& point : far.summary.active_points)
+      BOOST_TEST(std::abs(g(far.x.data(), point.t.data())) <= 1e-6);
+  }
+}
+
+// Samples that are even in t step over the data, and the rounding error at the
+// far end dwarfs the tolerance.
+BOOST_AUTO_TEST_CASE(AFitStaysPositiveOnALongInterval) {
+  Noise noise(3);
+  for (int i = 0; i < 40; ++i) {
+    const double end = std::pow(10.0, 2 + i % 5);
+    const int size = noise.Integer(5, 8);
+    const double middle = noise.Uniform(0.0, 1.0);
+    BOOST_TEST_INFO_SCOPE("case " << i);
+    Pipeline fit(DENSE_SQP);
+    fit.options = {};
+    Values x(size, 0.0);
+    for (int k = 0; k <= 40; ++k) {
+      const double y =
+          std::exp(-25.0 * Square(k / 40.0 - middle)) + 0.02 * noise.Normal();
+      fit.AddResidual(FORMULA(Horner(x, size, k / 40.0) - y), {&x});
+    }
+    const Formula g = FORMULA(-Horner(x, size, t[0]));
+    fit.AddConstraint(g, 0.0, end, {&x});
+    fit.SolveTo(CONVERGENCE);
+    const auto at = [&](double u) {
+      const double t = std::min(std::sinh(u), end);
+      return g(x.data(), &t);
+    };
+    BOOST_TEST(MaxOnInterval(at, 0.0, std::asinh(end)) <= 1e-6);
+  }
+}
+
+// The cut that holds a leading coefficient at 0 has a tiny multiplier.
+BOOST_AUTO_TEST_CASE(APointFarOutIsActiveToo) {
+  Nearest nearest({-1.0, 1.0, 0.0, -1.0}, FORMULA(-Horner(x, 4, t[0])),
+                  Positives());
+  nearest.Expect({0.0, 1.0, 0.0, 0.0}, 1e-6);
+  const auto& points = nearest.summary.active_points;
+  BOOST_TEST_REQUIRE(!points.empty());
+  BOOST_TEST(points.front().t[0] <= 1e-6);
+  BOOST_TEST(points.back().t[0] >= 1e3);
+}
+
+// The violation has a tail that is far below the tolerance, and no flank.
+BOOST_AUTO_TEST_CASE(ABellFarFromZeroIsCutAtItsTop) {
+  Nearest nearest({3.0}, FORMULA(x[0] * exp(-Square(t[0] / 10.0 - 40.0))),
+                  Positives());
+  nearest.Expect({0.0}, 1e-6);
+}
+
+// At the start g hardly depends on p far out, where its only cuts are.
+BOOST_AUTO_TEST_CASE(ARationalMinimaxErrorDoesNotRunAway) {
+  int num_solved = 0;
+  for (int n = 1; n <= 4; ++n) {
+    for (const bool has_factorials : {false, true}) {
+      BOOST_TEST_INFO_SCOPE("type " << n << ", " << has_factorials);
+      Pipeline fit(DENSE_SQP);
+      fit.options = {};
+      Values x(2 * n + 1, 0.0);
+      for (int k = 1; k <= n && has_factorials; ++k)
+        x[n + k] = 1.0 / std::tgamma(k + 1);
+      const Formula q = FORMULA(1.0 + t[0] * Horner(x + n + 1, n, t[0]));
+      const Formula error =
+          FORMULA(Horner(x, n + 1, t[0]) / q(x, t) - atan(t[0]));
+      fit.problem.AddMinimaxBlock(error.Constraint(1, {2 * n + 1}), Positives(),
+                                  x.data());
+      fit.problem.AddConstraintBlock(
+          FORMULA(0.01 - q(x, t)).Constraint(1, {2 * n + 1}), Positives(),
+          x.data());
+      fit.Solve();
+      const double worst = MaxOnInterval(
+          [&](double u) {
+            const double t = std::sinh(u);
+            return std::abs(error(x.data(), &t));
+          },
+          0.0, 40.0);
+      BOOST_TEST(worst <= 1.571);
+      // Each further degree gains a factor of over five.
+      num_solved +=
+          static_cast<int>(fit.summary.termination_type == CONVERGENCE &&
+                           worst <= 0.3 * std::pow(0.2, n - 1));
+    }
+  }
+  BOOST_TEST(num_solved >= 5);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

@@ -178,6 +178,24 @@ BOOST_AUTO_TEST_CASE(AMissingProofAndAnEarlyOverflowAreNamed) {
   BOOST_TEST(Warns(fit.summary, "beyond t = 710"), fit.summary.BriefReport());
 }
 
+// No series in 1 / t bounds the logarithm. The constraint is slack, and binds.
+BOOST_AUTO_TEST_CASE(OnCeresTermsTheMessageNamesAMissingProof) {
+  for (const double target : {1.0, 5.0}) {
+    Pipeline fit(DENSE_SQP);
+    Values x = {0.0};
+    fit.Pull(&x, {target});
+    fit.problem.AddConstraintBlock(
+        CERTIFIED(1, x[0] * log(1.0 + t[0]) / (1.0 + t[0]) - 1.0),
+        IndexSet::HalfLine(0.0), x.data());
+    ceres::Solver::Summary summary;
+    ceres_sip::Solve(fit.options.ceres_options, &fit.problem, &summary);
+    BOOST_TEST(summary.termination_type == ceres::CONVERGENCE);
+    BOOST_TEST(summary.message.find("A proof was asked for and not achieved") !=
+                   std::string::npos,
+               summary.message);
+  }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

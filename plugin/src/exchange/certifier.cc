@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/parallel_for.h"
+#include "problem/problem_impl.h"
 #include "proof/long_line.h"
 
 namespace ceres_sip::internal {
@@ -48,26 +49,29 @@ bool Certifier::Prove(const Vector& x, const Estimates& estimates,
   program_.host().MoveTo(x);
   x_ = x;
   proofs_.assign(num_terms, std::nullopt);
-  ParallelFor(
-      num_terms, options_.ceres_options.num_threads, [&](int begin, int end) {
-        for (int i = begin; i < end; ++i) {
-          const Term& term = terms[i];
-          if (term.function->encloser() == nullptr) continue;
-          Claim claim;
-          claim.function = term.function;
-          claim.parameters = term.parameters.data();
-          claim.shape = &term.domain->shape();
-          claim.absolute = term.is_two_sided;
-          claim.order = term.order;
-          claim.target = Target(term, estimates);
-          claim.max_num_boxes = options_.max_num_proof_boxes;
-          claim.is_out_of_time = [this] {
-            return monitor_.deadline().HasPassed();
-          };
-          proofs_[i] = term.domain->is_logarithmic() ? ProveOnLongLine(claim)
-                                                     : internal::Prove(claim);
-        }
-      });
+  ParallelFor(num_terms, options_.ceres_options.num_threads,
+              [&](int begin, int end) {
+                for (int i = begin; i < end; ++i) {
+                  const Term& term = terms[i];
+                  if (term.function->encloser() == nullptr) continue;
+                  // The user's set, whatever chart the search has chosen for
+                  // it.
+                  const Domain& domain = *term.block->pieces[term.piece].domain;
+                  Claim claim;
+                  claim.function = term.function;
+                  claim.parameters = term.parameters.data();
+                  claim.shape = &domain.shape();
+                  claim.absolute = term.is_two_sided;
+                  claim.order = term.order;
+                  claim.target = Target(term, estimates);
+                  claim.max_num_boxes = options_.max_num_proof_boxes;
+                  claim.is_out_of_time = [this] {
+                    return monitor_.deadline().HasPassed();
+                  };
+                  proofs_[i] = domain.is_logarithmic() ? ProveOnLongLine(claim)
+                                                       : internal::Prove(claim);
+                }
+              });
 
   bool has_news = false;
   for (int i = 0; i < num_terms; ++i) {

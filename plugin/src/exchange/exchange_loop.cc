@@ -92,7 +92,9 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   // A long step inflates g, next to which a violation is easily overlooked.
   SearchedPoint trial = lower_level_.Search(
       solution.x, active(), solution.status == NlpResult::kAtLimit);
-  if (const std::optional<Vector> x = WithoutVanishingTerms(solver(), trial)) {
+  if (std::optional<Vector> x = WithoutVanishingTerms(solver(), trial)) {
+    // The search has raised the levels, which would hide their rise.
+    x->tail(program_.num_levels()) = solution.x.tail(program_.num_levels());
     SearchedPoint other = lower_level_.Search(*x, active(), trial.is_thorough);
     if (other.is_defined() && other.violation + other.level_rise <
                                   (trial.violation + trial.level_rise) / 2) {
@@ -107,6 +109,8 @@ std::optional<Ending> ExchangeLoop::TakeRound() {
   // Only SQP can keep a round's step short.
   if (is_hosted && !monitor_.ShouldStop() && !upper_level_.StopHosting())
     return Ending::kStalled;
+  if (step_bound_.RefutesUnits(trial))
+    upper_level_.mutable_solver()->DoubtUnits();
   const std::optional<Ending> ending = LearnFrom(trial);
   if (!ending) Record(false, 0.0);
   return ending;

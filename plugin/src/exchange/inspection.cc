@@ -1,12 +1,15 @@
 #include "exchange/inspection.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "exchange/certifier.h"
 #include "exchange/margins.h"
 #include "exchange/pole_check.h"
 
 namespace ceres_sip::internal {
 
-SearchedPoint Inspect(const Program& program, const Solver::Options& options) {
+Inspection Inspect(const Program& program, const Solver::Options& options) {
   const Variables& variables = program.variables();
   const Vector x = variables.Get();
   if (!variables.defect().empty() || !variables.IsInside(x)) return {};
@@ -22,7 +25,12 @@ SearchedPoint Inspect(const Program& program, const Solver::Options& options) {
                        point.status == SearchStatus::kComplete &&
                        !FindPole(program, point, certifier.proofs(),
                                  options.feasibility_tolerance);
-  return point;
+  const bool lacks_proof =
+      std::any_of(certifier.proofs().begin(), certifier.proofs().end(),
+                  [](const auto& proof) {
+                    return proof && proof->outcome != Proof::kProved;
+                  });
+  return {std::move(point), lacks_proof};
 }
 
 }  // namespace ceres_sip::internal

@@ -8,7 +8,10 @@ namespace ceres_sip::internal {
 
 // A thorough search at the user's current values, which stay, and the proofs
 // that were asked for. The point is feasible only if the search was complete.
-SearchedPoint Inspect(const Program& program, const Solver::Options& options);
+struct Inspection : SearchedPoint {
+  bool lacks_proof = false;
+};
+Inspection Inspect(const Program& program, const Solver::Options& options);
 
 }  // namespace ceres_sip::internal
 

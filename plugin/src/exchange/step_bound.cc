@@ -17,7 +17,8 @@ StepBound::StepBound(const SubproblemSolver& solver)
 
 bool StepBound::Accepts(const SearchedPoint& point, const SearchedPoint& trial,
                         const SubproblemResult& solution, const Cuts& active) {
-  if (!trial.is_defined()) return Reject(solution.distance);
+  if (!trial.is_defined() || RefutesUnits(trial))
+    return Reject(solution.distance);
   const bool is_at_limit = solution.status == NlpResult::kAtLimit;
   const bool is_safe = solution.distance <= exchange_tuning::kSafeRadius;
   if (Outgrows(point, trial, is_at_limit))
@@ -39,6 +40,12 @@ bool StepBound::Accepts(const SearchedPoint& point, const SearchedPoint& trial,
   }
   return is_safe || worth <= exchange_tuning::kLargeWorth * gain ||
          Reject(solution.distance);
+}
+
+bool StepBound::RefutesUnits(const SearchedPoint& trial) const {
+  return trial.is_defined() && solver_.program().num_levels() > 0 &&
+         trial.level_rise >
+             exchange_tuning::kAbsurdGrowth * solver_.context().reference_cost;
 }
 
 // Whether some term has a violation that its cuts knew nothing of, and that is

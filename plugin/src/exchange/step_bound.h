@@ -22,6 +22,9 @@ class StepBound {
   // radius.
   bool Accepts(const SearchedPoint& point, const SearchedPoint& trial,
                const SubproblemResult& solution, const Cuts& active);
+  // Whether a minimax error has grown so much that the units must be far too
+  // large, as they are if the first cuts lay where g hardly depends on x.
+  bool RefutesUnits(const SearchedPoint& trial) const;
 
  private:
   bool Outgrows(const SearchedPoint& point, const SearchedPoint& trial,

@@ -76,6 +76,9 @@ inline constexpr double kSafeRadius = 1;
 // A step has left the region that its cuts describe if a curved term's excess
 // is this many times that term's range before.
 inline constexpr double kMaxRangeGrowth = 10;
+// No step of a few units should raise a minimax error to this many times the
+// size of the cost.
+inline constexpr double kAbsurdGrowth = 1e2;
 // By the share of its gain that violations explain, a step to the bound earns a
 // much larger one, a larger one, or is rejected.
 inline constexpr double kSmallWorth = 0.01;

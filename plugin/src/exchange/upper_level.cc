@@ -115,6 +115,11 @@ SubproblemResult UpperLevel::Solve(const SearchedPoint& point, const Vector& x,
           SolveInCeres(x, !point.is_within_limits))
     return *solution;
   const bool is_first = std::exchange(is_first_solve_, false);
+  // A slope that happens to vanish at the start, as at x = 0, suggests a huge
+  // unit, in which later steps would stray. The first solution is a more
+  // ordinary point.
+  if (++num_solves_ == 2 && !point.is_within_limits && !solver_.IsAffine())
+    solver_.DoubtUnits();
   if (!Calibrate(point))
     return {NlpResult::kUndefined, x, 0.0,
             "The cost or a constraint has no finite derivatives at the current "

@@ -33,8 +33,8 @@ class UpperLevel {
   // within `radius` units. Unless it `is_exact`, the rule says how far.
   SubproblemResult Solve(const SearchedPoint& point, const Vector& x,
                          double radius, bool is_exact);
-  // Finds the problem's units, once. False if it has no derivatives at the
-  // point.
+  // Finds the problem's units, unless they are known. False if it has no
+  // derivatives at the point.
   bool Calibrate(const SearchedPoint& point);
 
   // While Ceres takes the steps, the result of its last round. Else null.
@@ -68,7 +68,8 @@ class UpperLevel {
   Cuts cuts_;
   Cuts active_;
   double first_cost_ = 0.0;
-  bool is_first_solve_ = true;
+  bool is_first_solve_ = true;  // Of the first working set.
+  int num_solves_ = 0;
   bool is_automatic_;
   std::optional<HostedSolver> hosted_solver_;
   HostedSolver::Result hosted_result_;

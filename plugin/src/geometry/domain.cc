@@ -24,8 +24,18 @@ constexpr double kBoundaryMargin = 32;
 // keeps too few digits of the near end.
 constexpr double kWideRatio = 1e3;
 constexpr double kLogarithmicRatio = 1e10;
+// Below this ratio of its ends, a log scale is nearly even.
+constexpr double kLeastLogRatio = 10;
 // The rounding of a place on the log scale, in y.
 constexpr double kLogResolution = 4 * kEpsilon;
+
+// An interval's least and greatest |t|.
+double NearEnd(const Shape& shape) {
+  return std::abs(std::clamp(0.0, shape.lower[0], shape.upper[0]));
+}
+double FarEnd(const Shape& shape) {
+  return std::max(-shape.lower[0], shape.upper[0]);
+}
 
 Matrix BoxAxes(const Point& half_widths) {
   Matrix axes =
@@ -63,7 +73,11 @@ Square Invert(const Square& a) {
 }
 
 Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
-  if (kind_ == Shape::kBox && shape_.lower.size() == 1) MakeLogScale();
+  if (kind_ == Shape::kBox && shape_.lower.size() == 1) {
+    const double near = NearEnd(shape_);
+    const double ratio = FarEnd(shape_) / (near > 0.0 ? near : 1.0);
+    if (ratio > kWideRatio) MakeLogScale(ratio > kLogarithmicRatio);
+  }
   if (is_logarithmic_) return;
   if (kind_ == Shape::kPolytope) {
     PolytopeFrame frame = FindFrame(shape_.A, shape_.b);
@@ -94,17 +108,24 @@ Domain::Domain(Shape shape) : shape_(std::move(shape)), kind_(shape_.kind) {
   }
 }
 
-void Domain::MakeLogScale() {
-  const double lower = shape_.lower[0];
-  const double upper = shape_.upper[0];
-  const double near = std::abs(std::clamp(0.0, lower, upper));
-  const double ratio = std::max(-lower, upper) / (near > 0.0 ? near : 1.0);
-  if (!(ratio > kWideRatio)) return;
-  log_scale_.emplace(lower, upper);
-  is_logarithmic_ = ratio > kLogarithmicRatio;
+bool Domain::AllowsLogChart() const {
+  return interval_ && FarEnd(shape_) > kLeastLogRatio * NearEnd(shape_);
+}
+
+Domain Domain::WithLogChart() const {
+  Domain domain = *this;
+  domain.MakeLogScale(true);
+  return domain;
+}
+
+void Domain::MakeLogScale(bool is_chart) {
+  log_scale_.emplace(shape_.lower[0], shape_.upper[0]);
+  if (!is_chart) return;
+  is_logarithmic_ = true;
+  interval_.reset();
   shape_.center = Vector::Constant(1, log_scale()->origin());
   axes_ = inverse_axes_ = Matrix::Ones(1, 1);
-  if (is_logarithmic_) resolution_ = kLogResolution;
+  resolution_ = kLogResolution;
 }
 
 const std::shared_ptr<const Domain>& Domain::Empty() {

@@ -23,6 +23,10 @@ class Domain {
  public:
   // The shape's lower, upper and center are filled in if they can be derived.
   explicit Domain(Shape shape);
+  // The same interval with its log scale for a chart, if that would differ much
+  // from its own.
+  bool AllowsLogChart() const;
+  Domain WithLogChart() const;
 
   static const std::shared_ptr<const Domain>& Of(const IndexSet& set) {
     return set.domain_;
@@ -122,7 +126,7 @@ class Domain {
   void MapToIndex(const double* y, int count, double* t) const;
   void MapToChart(const Point& t, Point* y) const;
 
-  void MakeLogScale();
+  void MakeLogScale(bool is_chart);
 
   std::optional<Interval> interval_;
   std::optional<LogScale> log_scale_;

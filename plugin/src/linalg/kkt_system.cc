@@ -155,7 +155,7 @@ void KktSystem::ClassifyRows(const Vector& d) {
   weights_.setZero(rows_.num_rows());
   sizes_.max_growth = kMaxGrowth;
   sizes_.diagonal.resize(SizeOf(positions_));
-  sizes_.diagonal.head(num_variables_) = hessian_.diagonal().cwiseAbs();
+  sizes_.diagonal.head(num_variables_) = diagonal_.cwiseAbs();
   num_row_nodes_ = SizeOf(wide_rows_);
   for (int i = 0; i < rows_.num_rows(); ++i) {
     const SparseRows::Row row = rows_[i];
@@ -174,8 +174,10 @@ void KktSystem::ClassifyRows(const Vector& d) {
   }
 }
 
-bool KktSystem::Factor(const Vector& d) {
+bool KktSystem::Factor(const Vector& d, const Vector& shifts) {
   if (tree_.num_entries() > kMaxFactorEntries) return false;
+  diagonal_ = hessian_.diagonal();
+  for (int j = 0; j < shifts.size(); ++j) diagonal_[ranks_[j]] += shifts[j];
   ClassifyRows(d);
   factor_.Clear();
   stack_.clear();
@@ -231,7 +233,7 @@ FrontalMatrix KktSystem::Assemble(int front) {
       matrix(column, column) += sizes_.diagonal[j];
       continue;
     }
-    matrix(column, column) += hessian_.diagonal()[j];
+    matrix(column, column) += diagonal_[j];
     hessian_.ForEachBelow(j, [&](int i, double value) {
       matrix(positions_[i], column) += value;
     });

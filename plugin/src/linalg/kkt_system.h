@@ -37,7 +37,8 @@ class KktSystem {
   // An infinite D leaves its row out, with y = 0. A D of 0 is raised to about
   // the rounding error, as rows may be dependent. False if the factor would be
   // too large for memory or is not finite, or if time is up.
-  bool Factor(const Vector& d);
+  // Shifts, by variable, add to the damping in this factor alone.
+  bool Factor(const Vector& d, const Vector& shifts = Vector());
   // Whether S H S + damping I + A' D^-1 A is positive definite.
   bool has_minimum_inertia() const {
     return factor_.num_negative() == num_row_nodes_;
@@ -85,7 +86,8 @@ class KktSystem {
 
   // Of the last factorisation.
   Vector d_;
-  Vector weights_;  // 1 / D for a row that is eliminated first, else 0.
+  Vector diagonal_;  // Of the shifted H.
+  Vector weights_;   // 1 / D for a row that is eliminated first, else 0.
   FrontalMatrix::NodeSizes sizes_;
   int num_row_nodes_ = 0;
   LdlFactor factor_;

@@ -31,6 +31,11 @@ struct Linearization : Evaluation {
   double residual_cost = 0.0;
   std::shared_ptr<const SparseRows> residual_factor;
   Vector objective_gradient;
+  Hessian GaussNewtonHessian() const {
+    Hessian hessian;
+    if (residual_factor) hessian.factors.push_back(residual_factor);
+    return hessian;
+  }
 
   // Curvature of the rows that comes with their gradients: each b here adds
   // multiplier * b b' to the Hessian, for the row that owns it.

@@ -46,6 +46,7 @@ class GapTest {
   Optimality Run() {
     if (!MeasureGap()) return result_;
     CountUnresolvedGain();
+    CountUnbalancedSlopes();
     if (result_.holds()) CountDescentBeyond();
     if (result_.holds()) CountNegativeCurvature();
     if (result_.holds()) CountGradientError();
@@ -118,6 +119,20 @@ class GapTest {
         result_.holds() ||
         borne > nlp_tuning::kDecisiveShare * step_.quadratic_term;
     result_.gap = std::max(result_.gap, kHiddenGain * borne);
+  }
+
+  // Of a price on a variable with no curvature, such as an epigraph variable,
+  // the damping bears what the rows do not. In a metric that is far off that
+  // makes r' H^-1 r tiny, so r counts over a move of the variable's own size.
+  void CountUnbalancedSlopes() {
+    const Vector slopes =
+        damping_ * model_.scaling.metric.cwiseAbs2().cwiseProduct(step_.p);
+    const Vector curvatures = model_.hessian.AbsoluteDiagonal(SizeOf(slopes));
+    for (int j = 0; j < slopes.size(); ++j) {
+      if (curvatures[j] == 0.0 && model_.point.objective_gradient[j] != 0.0)
+        result_.gap =
+            std::max(result_.gap, std::abs(slopes[j]) * model_.point.sizes[j]);
+    }
   }
 
   // The step without its part that closes the active rows' slack, which could

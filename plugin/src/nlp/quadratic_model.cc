@@ -10,16 +10,10 @@
 namespace ceres_sip::internal {
 namespace {
 
-Hessian GaussNewtonHessian(const Linearization& point) {
-  Hessian hessian;
-  if (point.residual_factor) hessian.factors.push_back(point.residual_factor);
-  return hessian;
-}
-
 Hessian ExactHessian(FiniteProblem* problem, const Vector& x,
                      const Linearization& point, const Vector& multipliers,
                      HessianModel model, const Context& context) {
-  Hessian hessian = GaussNewtonHessian(point);
+  Hessian hessian = point.GaussNewtonHessian();
   hessian.Add(point.WeightedCurvature(multipliers));
   hessian.elements = std::make_shared<const ElementHessians>(problem->Elements(
       x, multipliers, SmoothLengths(point, context.units), model));
@@ -77,7 +71,7 @@ Multipliers EstimateMultipliers(const FiniteProblem& problem,
                                 const Linearization& point,
                                 const Multipliers& guess,
                                 const Context& context) {
-  const Hessian gauss_newton = GaussNewtonHessian(point);
+  const Hessian gauss_newton = point.GaussNewtonHessian();
   const Scaling scaling(point, gauss_newton, context);
   QpMatrices matrices = ConstraintMatrices(problem, point);
   matrices.metric = scaling.metric;

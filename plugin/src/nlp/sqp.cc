@@ -86,6 +86,9 @@ std::optional<NlpResult::Status> Sqp::TakeStep(const QuadraticModel& model) {
     return std::nullopt;
   }
   has_just_failed_ = false;
+  // The proximal term's force would pass for part of the multipliers.
+  const bool is_held_back =
+      ProximalPart(step) > nlp_tuning::kDecisiveShare * step.quadratic_term;
   Accept(model, *trial);
   UpdateControl(model, step, *trial, predicted);
   if (MaxNorm(travelled_) >= kEdgeShare * options_.max_distance)
@@ -97,8 +100,8 @@ std::optional<NlpResult::Status> Sqp::TakeStep(const QuadraticModel& model) {
   const double miss =
       std::abs(trial->decrease - predicted) - merit_.Noise(model) +
       step.multipliers.rows.cwiseProduct(values - step.values).lpNorm<1>();
-  if (is_last ||
-      (is_whole && IsSmall(model, step, miss + step.damping_term, values)))
+  if (is_last || (is_whole && !is_held_back &&
+                  IsSmall(model, step, miss + step.damping_term, values)))
     return NlpResult::kSolved;
   Relinearize(model, *trial,
               proposal.kind == Proposal::kElastic ||
@@ -145,6 +148,13 @@ bool Sqp::IsSmall(const QuadraticModel& model, const Step& step, double gap,
          model.Infeasibility(values) <= infeasibility_goal_;
 }
 
+// Of the step's damping term, before the control is updated.
+double Sqp::ProximalPart(const Step& step) const {
+  const StepControl& control = iterate_.control;
+  return step.damping_term * control.proximal.damping() /
+         (control.damping + control.proximal.damping());
+}
+
 Proposal Sqp::Propose(const QuadraticModel& model) {
   StepControl& control = iterate_.control;
   control.damping = std::max(control.damping, model.LeastDamping());
@@ -154,7 +164,7 @@ Proposal Sqp::Propose(const QuadraticModel& model) {
   if (control.is_box_idle && control.radius < kInfinity)
     reach = Box(model, nlp_tuning::kFreeReach * control.radius);
   Proposal proposal =
-      proposer_.Propose(model, control.damping + control.proximity,
+      proposer_.Propose(model, control.damping + control.proximal.damping(),
                         Box(model, control.radius), reach, control.penalty);
   control.is_nonconvex |= proposal.solver->correction().share > 0.0;
   if (proposal.kind == Proposal::kElastic) control.penalty = proposal.penalty;
@@ -192,7 +202,8 @@ std::optional<Sqp::Trial> Sqp::Backtrack(const QuadraticModel& model,
       nlp_tuning::kQpShare *
       model.accuracy.AllowedGap(proposal.step.multipliers.rows);
   const auto achieves = [&](const Trial& trial, double ratio) {
-    return trial.decrease >= ratio * trial.share * predicted - noise -
+    return trial.decrease > -kInfinity &&
+           trial.decrease >= ratio * trial.share * predicted - noise -
                                  (predicted <= qp_error ? qp_error : 0.0);
   };
   Trial trial = Try(model, p, 1.0);
@@ -299,24 +310,20 @@ void Sqp::UpdateControl(const QuadraticModel& model, const Step& step,
   if (miss > nlp_tuning::kInexactRatioError * predicted)
     ++control.num_inexact_steps;
 
-  const double own_term = step.damping_term * control.damping /
-                          (control.damping + control.proximity);
-  if (own_term > nlp_tuning::kDecisiveShare * std::abs(predicted) &&
+  const double proximal_part = ProximalPart(step);
+  if (step.damping_term - proximal_part >
+          nlp_tuning::kDecisiveShare * std::abs(predicted) &&
       predicted > noise)
     control.damping *= nlp_tuning::kDampingReduction;
-  if (trial.share < 1.0 || miss > nlp_tuning::kExactRatioError * predicted) {
-    control.proximity_weight = std::min(
-        control.proximity_weight / nlp_tuning::kProximityReduction, 1.0);
-  } else if (step.damping_term - own_term >
-             nlp_tuning::kDecisiveShare * predicted) {
-    control.proximity_weight *= nlp_tuning::kProximityReduction;
+  if (problem_.IsQuadraticProgram() || !context_.algebra.is_sparse) {
+    control.proximal = ProximalTerm();
+    return;
   }
-  control.proximity = 0.0;
-  if (problem_.IsQuadraticProgram() || !context_.algebra.is_sparse) return;
-  const double square =
-      model.scaling.metric.cwiseProduct(model.scaling.units).squaredNorm();
-  control.proximity = control.proximity_weight * nlp_tuning::kProximity *
-                      step.gap / (square * std::max(1.0, length * length));
+  control.proximal.Update(
+      model, step, length,
+      trial.share == 1.0 && miss <= nlp_tuning::kExactRatioError * predicted,
+      proximal_part > nlp_tuning::kDecisiveShare * predicted);
+  if (options_.forcing > 0.0) control.proximal.StiffenIfOptimal(model, step);
 }
 
 }  // namespace ceres_sip::internal

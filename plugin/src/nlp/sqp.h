@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "nlp/merit_function.h"
+#include "nlp/proximal_term.h"
 #include "nlp/quadratic_model.h"
 #include "nlp/step_proposer.h"
 #include "nlp/tuning.h"
@@ -21,8 +22,7 @@ struct StepControl {
   double max_violation = kInfinity;
   // The last step would have done as well without a box.
   bool is_box_idle = true;
-  double proximity = 0.0;  // A further damping, which falls with the gap.
-  double proximity_weight = 1.0;
+  ProximalTerm proximal = {};
   double accuracy = nlp_tuning::kSolveShare;  // Of the allowed gap.
   bool is_nonconvex = false;  // Some Hessian had to be corrected.
   int num_inexact_steps = 0;
@@ -111,6 +111,7 @@ class Sqp {
                      const Trial& trial, double predicted);
   void Relinearize(const QuadraticModel& model, const Trial& trial,
                    bool is_newton_step);
+  double ProximalPart(const Step& step) const;
   bool IsSmall(const QuadraticModel& model, const Step& step, double gap,
                const Vector& values) const;
 
@@ -118,8 +119,8 @@ class Sqp {
   const Context& context_;
   NlpOptions options_;
   Iterate iterate_;
-  std::optional<Linearization>
-      linearization_;  // At the iterate, once it is needed.
+  // At the iterate, once it is needed.
+  std::optional<Linearization> linearization_;
   StepProposer proposer_;
   MeritFunction merit_;
   Vector strides_;    // At the start.

@@ -15,11 +15,11 @@ inline constexpr double kDamping = 1e-10;
 inline constexpr double kDampingReduction = 1e-4;
 // It decides a step if it has this share of the step's quadratic term.
 inline constexpr double kDecisiveShare = 0.25;
-// Variables that the cost ignores drift with each step of the interior method,
-// and violate curved rows. So moving all by a unit, or by the last step's
-// length, costs this many times the last gap. Such a damping vanishes fast
-// enough for Newton's rate (Fan and Yuan 2005).
+// Under the proximal term, moving all variables by a unit, or by the last
+// step's length, costs this many times the last gap. At the optimum, moving any
+// one costs the second number of allowed gaps, so none is moved for less.
 inline constexpr double kProximity = 10;
+inline constexpr double kSettledProximity = 3;
 // If the units are far too small, it holds back good steps. So its weight falls
 // by this factor while it decides steps that meet their prediction to within
 // the next share, and returns as fast when they do not.
@@ -134,5 +134,51 @@ inline constexpr double kQpShare = 0.01;
 inline constexpr double kSafety = 0.5;
 
 }  // namespace ceres_sip::internal::nlp_tuning
+
+// Those of the interior method, in the scales of the cost and the rows. Where a
+// symbol is given, the value is Wächter and Biegler's.
+namespace ceres_sip::internal::barrier_tuning {
+
+// --- The start
+
+// The method is for problems with this many curved equalities for each unknown,
+// as in optimal control. With fewer, SQP's steps are far fewer than its own.
+inline constexpr double kLeastEqualityShare = 1.0 / 3;
+// A start whose equalities sum to less violation is worth keeping.
+inline constexpr double kLeastViolation = 0.1;
+inline constexpr double kBoundPush = 0.01;          // kappa_1
+inline constexpr double kMaxFirstMultiplier = 1e3;  // lambda_max
+
+// --- The steps
+
+// Each aims at this share of the mean complementarity. A smaller one jams on
+// nonconvex problems.
+inline constexpr double kCentering = 0.2;
+// Slacks keep about five digits at this barrier parameter.
+inline constexpr double kLeastMu = 1e-11;
+inline constexpr double kLeastFraction = 0.99;  // tau_min
+inline constexpr double kBacktrack = 0.5;       // As in algorithm A.
+
+// --- The shift of the Hessian
+
+inline constexpr double kFirstShift = 1e-4;         // delta_w^0
+inline constexpr double kFirstShiftGrowth = 100;    // kappa_w^+, barred
+inline constexpr double kShiftGrowth = 8;           // kappa_w^+
+inline constexpr double kShiftReduction = 1.0 / 3;  // kappa_w^-
+// Beyond this no step would change x.
+inline constexpr double kMaxShift = 1e20;
+
+// --- The end
+
+// The gap cannot fall below what the barrier leaves, so it ends at this many
+// times that.
+inline constexpr double kLastGap = 5;
+// It has jammed at a step below the first share, or after this many on end that
+// are below the second. SQP is then the quicker.
+inline constexpr double kLeastShare = 1e-5;
+inline constexpr int kMaxShortSteps = 8;
+inline constexpr double kShortShare = 0.1;
+
+}  // namespace ceres_sip::internal::barrier_tuning
 
 #endif  // CERES_SIP_NLP_TUNING_H_

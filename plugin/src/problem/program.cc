@@ -6,10 +6,15 @@
 #include <utility>
 
 #include "problem/problem_impl.h"
+#include "problem/steep_growth.h"
 #include "problem/term_evaluator.h"
 
 namespace ceres_sip::internal {
 namespace {
+
+// More intervals than this are short pieces of a whole, such as a spline's
+// segments, and keep their charts.
+constexpr int kMaxChartChoices = 100;
 
 // sign * (x[coordinate] - limit)
 class CoordinateBound final : public ConstraintFunction {
@@ -112,6 +117,36 @@ Program::Program(ceres::Problem* problem, Statement statement,
       variables.ListTangents(term.support(), &term.tangents);
     }
   }
+  ChooseCharts();
+}
+
+// The user's values may lie outside the bounds, where nothing may be evaluated.
+void Program::ChooseCharts() {
+  const auto has_choice = [](const Term& term) {
+    return term.domain->AllowsLogChart();
+  };
+  const auto count =
+      std::count_if(constraints_.begin(), constraints_.end(), has_choice);
+  if (count == 0 || count > kMaxChartChoices || !variables().defect().empty())
+    return;
+  const Vector values = variables().Get();
+  try {
+    Vector x = values;
+    const bool is_usable = variables().MoveInside(&x) && host_->MoveTo(x);
+    TermEvaluator evaluator(*this);
+    for (Term& term : constraints_) {
+      if (!is_usable || !has_choice(term) || !GrowsSteeply(term, &evaluator))
+        continue;
+      log_domains_.push_back(
+          std::make_unique<const Domain>(term.domain->WithLogChart()));
+      term.domain = log_domains_.back().get();
+    }
+  } catch (...) {
+    variables().Set(values);
+    throw;
+  }
+  variables().Set(values);
+  host_->ForgetPoint();
 }
 
 void Program::Attach(Term* term) {

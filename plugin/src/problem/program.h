@@ -65,12 +65,14 @@ class Program {
  private:
   void Attach(Term* term);
   void AddManifoldBounds();
+  void ChooseCharts();
 
   std::unique_ptr<Host> host_;
   EvaluationCount* count_;
   std::vector<Term> objectives_;
   std::vector<Term> constraints_;
   std::vector<std::unique_ptr<ConstraintFunction>> bound_functions_;
+  std::vector<std::unique_ptr<const Domain>> log_domains_;
   std::vector<double> levels_;  // The host's array for them.
   int num_searched_terms_ = 0;
 };

@@ -20,7 +20,8 @@ constexpr double kCostShareOfBound = 1e-6;
 QpSolver::QpSolver(const QpMatrices& matrices, const LinearAlgebra& algebra,
                    const Deadline& deadline)
     : scales_(matrices.metric.cwiseInverse()),
-      num_rows_(matrices.jacobian->num_rows()) {
+      num_rows_(matrices.jacobian->num_rows()),
+      bounds_(ListBounds(matrices.lower, matrices.upper)) {
   StackConstraints(matrices);
   if (algebra.is_sparse) {
     method_ = std::make_unique<SparseQpMethod>(matrices.hessian, scales_,
@@ -33,10 +34,6 @@ QpSolver::QpSolver(const QpMatrices& matrices, const LinearAlgebra& algebra,
 }
 
 void QpSolver::StackConstraints(const QpMatrices& matrices) {
-  for (int j = 0; j < scales_.size(); ++j) {
-    if (matrices.lower[j] > -kInfinity) bounds_.push_back({j, -1.0});
-    if (matrices.upper[j] < kInfinity) bounds_.push_back({j, 1.0});
-  }
   const int m = num_rows_ + SizeOf(bounds_);
   LinearConstraints& rows = constraints_;
   rows.normals.Reserve(m, matrices.jacobian->num_entries() + SizeOf(bounds_));
@@ -106,7 +103,8 @@ QpSolution QpSolver::Solve(const Vector& gradient, const Vector& values,
   solution.status = scaled.status;
   if (scaled.status != QpStatus::kSolved) return solution;
   solution.p = scaled.p.cwiseProduct(scales_);
-  solution.multipliers = Unstack(scaled.multipliers);
+  solution.multipliers = UnstackBounds(
+      scaled.multipliers.cwiseQuotient(lengths_), bounds_, SizeOf(scales_));
   solution.gap = scaled.gap;
   if (!std::isfinite(solution.gap + solution.p.sum()))
     solution.status = QpStatus::kFailed;
@@ -121,15 +119,6 @@ Vector QpSolver::Stack(const Multipliers& multipliers) const {
     stacked[num_rows_ + k] = std::max(sign * multipliers.bounds[j], 0.0);
   }
   return stacked.cwiseProduct(lengths_);
-}
-
-Multipliers QpSolver::Unstack(const Vector& stacked) const {
-  const Vector plain = stacked.cwiseQuotient(lengths_);
-  Multipliers multipliers{plain.head(num_rows_), Vector::Zero(scales_.size())};
-  for (int k = 0; k < SizeOf(bounds_); ++k)
-    multipliers.bounds[bounds_[k].variable] +=
-        bounds_[k].sign * plain[num_rows_ + k];
-  return multipliers;
 }
 
 }  // namespace ceres_sip::internal

@@ -6,6 +6,7 @@
 
 #include "base/deadline.h"
 #include "linalg/hessian.h"
+#include "qp/bound_rows.h"
 #include "qp/linear_constraints.h"
 
 namespace ceres_sip::internal {
@@ -28,12 +29,6 @@ struct QpMatrices {
   // Bounds on p, which may be infinite.
   Vector lower;
   Vector upper;
-};
-
-struct Multipliers {
-  Vector rows;
-  // By variable: positive for an upper bound, and negative for a lower one.
-  Vector bounds;
 };
 
 struct QpSolution {
@@ -71,22 +66,15 @@ class QpSolver {
                    const Vector& penalties = Vector());
 
  private:
-  // sign * p[variable] <= limit
-  struct Bound {
-    int variable;
-    double sign;
-  };
-
   void StackConstraints(const QpMatrices& matrices);
   bool SetRows(const Vector& values, const Vector& penalties, double accuracy);
   Vector Stack(const Multipliers& multipliers) const;
-  Multipliers Unstack(const Vector& stacked) const;
 
   // The methods work in metric * p, with the bounds as further rows, each of
   // one entry, and with all rows at length 1.
   Vector scales_;
   int num_rows_;
-  std::vector<Bound> bounds_;
+  std::vector<BoundRow> bounds_;
   Vector lengths_;
   LinearConstraints constraints_;
   std::unique_ptr<QpMethod> method_;

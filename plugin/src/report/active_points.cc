@@ -9,12 +9,12 @@ namespace ceres_sip::internal {
 namespace {
 
 // Cuts on one peak are at most this far apart in the chart, and g between them
-// dips by no more than this share of its range.
+// dips by no more than this share of its range, nor by more than the tolerance.
 constexpr double kMaxPeakWidth = 0.02;
 constexpr double kMaxDip = 1e-6;
 
-// A multiplier below this share of its term's largest is rounding. One below
-// the second share is too if g there dips below its value at the largest.
+// A force below this share of its term's largest is rounding. One below the
+// second share is too if g there dips below its value at the largest.
 constexpr double kNoiseShare = 1e-9;
 constexpr double kStrayShare = 1e-3;
 // Cuts whose directions differ by a hundredth add this much in a second one.
@@ -27,6 +27,23 @@ bool ShareAPeak(Cut a, const Cut& b, double dip, CutEvaluator* evaluator) {
          evaluator->ValueAt(a, (a.t + b.t) / 2) >=
              std::min(evaluator->ValueAt(a, a.t), evaluator->ValueAt(a, b.t)) -
                  dip;
+}
+
+// multiplier * |gradient|. Far out on a line, a tiny multiplier has a huge one.
+Vector Forces(const Program& program, const Cut* cuts, int count) {
+  TermEvaluator evaluator(program);
+  evaluator.Bind(*cuts->term);
+  Vector forces(count);
+  Vector gradient(cuts->term->size());
+  for (int i = 0; i < count; ++i) {
+    forces[i] = cuts[i].multiplier;
+    if (!cuts->term->domain->is_wide() || cuts->term->has_level() ||
+        !evaluator.Evaluate(cuts[i].t, TermEvaluator::kJacobian))
+      continue;
+    evaluator.GetGradient(cuts[i].channel, gradient);
+    forces[i] *= MaxNorm(gradient);
+  }
+  return forces;
 }
 
 // The cuts on one peak.
@@ -78,15 +95,19 @@ Cuts DistinctPoints(const Program& program, const Outcome& outcome,
       points.insert(points.end(), begin, end);
       return;
     }
-    const Cut& strongest = *std::max_element(
-        begin, end,
-        [](const Cut& a, const Cut& b) { return a.multiplier < b.multiplier; });
-    const double dip =
-        kMaxDip * outcome.point.range(term) + outcome.estimates.Noise(term);
-    const double depth = dip + (term.has_level() ? 0.0 : feasibility_tolerance);
+    const Vector forces = Forces(program, &*begin, count);
+    int place = 0;
+    const double most = forces.maxCoeff(&place);
+    const Cut& strongest = begin[place];
+    const double tolerance = term.has_level() ? 0.0 : feasibility_tolerance;
+    double dip = kMaxDip * outcome.point.range(term);
+    if (!term.has_level()) dip = std::min(dip, tolerance);
+    dip += outcome.estimates.Noise(term);
+    const double depth = dip + tolerance;
     std::vector<Group> groups;
     for (auto cut = begin; cut != end; ++cut) {
-      const double share = cut->multiplier / strongest.multiplier;
+      const double share = std::max(forces[cut - begin] / most,
+                                    cut->multiplier / strongest.multiplier);
       if (share < kNoiseShare ||
           (share < kStrayShare &&
            evaluator.ValueAt(*cut, cut->t) <

@@ -69,7 +69,7 @@ std::string OfRisenCost(const Program& program, const Vector& start,
   program.host().MoveTo(start);
   Solver::Options patient = options;
   patient.max_solver_time_in_seconds = kInfinity;
-  const SearchedPoint first = Inspect(program, patient);
+  const Inspection first = Inspect(program, patient);
   program.host().MoveTo(outcome.point.x);
   const double cost = first.cost + program.host().fixed_cost();
   if (!first.is_feasible || summary.final_cost <= cost + room) return "";

@@ -157,14 +157,15 @@ std::optional<double> AddFlank(Slice* slice, const LineSamples& samples, int i,
     return side * (scale.ToIndex(samples.position(k)) - scale.origin());
   };
   const int inwards = side > 0.0 ? -1 : 1;
+  // A tail that is violated within the tolerance is no part of the flank.
+  const double floor = threshold + slice->request().tolerance;
   int k = i;
-  while (samples.value(k, peak.channel) > threshold && offset(k) > 0.0 &&
+  while (samples.value(k, peak.channel) > floor && offset(k) > 0.0 &&
          k + inwards >= 0 && k + inwards < samples.size())
     k += inwards;
-  const double foot =
-      samples.value(k, peak.channel) > threshold || offset(k) <= 0.0
-          ? 1.0
-          : offset(k);
+  const double foot = samples.value(k, peak.channel) > floor || offset(k) <= 0.0
+                          ? 1.0
+                          : offset(k);
   double first = 0.0;
   for (const double multiple : kFlankMultiples) {
     if (multiple * foot >= offset(i)) break;

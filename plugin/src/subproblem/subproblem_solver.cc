@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "nlp/barrier_method.h"
 #include "subproblem/augmented_lagrangian.h"
 
 namespace ceres_sip::internal {
@@ -58,6 +59,11 @@ bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
       problem.Linearize(x, control_.hessian_model());
   *cuts = problem.TakeCuts(problem.multipliers());
   if (!point) return false;
+  if (context_.units.size() > 0) {
+    estimates_.units = context_.units =
+        context_.units.cwiseMin(EstimateUnits(*point));
+    return is_calibrated_ = true;
+  }
   estimates_.units = context_.units = EstimateUnits(*point);
   context_.first_sizes = point->sizes;
   context_.reference_cost =
@@ -87,6 +93,18 @@ bool SubproblemSolver::IsAffine() const {
              [](const Estimates::OfTerm& term) { return term.is_affine; });
 }
 
+// A warm start has multipliers, of which only SQP makes use.
+bool SubproblemSolver::SuitsInteriorMethod(const CutProblem& problem) const {
+  const auto num_curved = std::count_if(
+      problem.cuts().begin(), problem.cuts().end(), [&](const Cut& cut) {
+        return cut.term->is_equality && !estimates_[*cut.term].is_affine;
+      });
+  return num_curved > 0 && problem.multipliers().isZero(0.0) &&
+         static_cast<double>(num_curved) >=
+             barrier_tuning::kLeastEqualityShare *
+                 program_.variables().tangent_size();
+}
+
 SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
                                          NlpOptions options) {
   CutProblem problem(program_, std::move(*cuts), x, limits_,
@@ -100,12 +118,22 @@ SubproblemResult SubproblemSolver::Solve(const Vector& x, Cuts* cuts,
   } else if (!monitor_.has_reported_start()) {
     ReportStep({program_.Cost(x).value_or(kNaN), 0.0, 0.0, control_.radius});
   }
+  options.on_step = [this](const NlpOptions::Report& report) {
+    return ReportStep(report);
+  };
+  if (std::exchange(is_cold_, false) && !uses_ceres_ &&
+      !monitor_.ShouldStop() && SuitsInteriorMethod(problem)) {
+    // SQP keeps half of the steps, to finish with.
+    NlpOptions first = options;
+    first.max_num_steps =
+        std::min(options.max_num_steps, monitor_.StepsForRound()) / 2;
+    if (std::optional<Iterate> near =
+            BarrierMethod(&problem, context_, std::move(first)).Solve(x))
+      result.iterate = std::move(*near);
+  }
   if (refusal.empty() && !monitor_.ShouldStop()) {
     options.max_num_steps =
         std::min(options.max_num_steps, monitor_.StepsForRound());
-    options.on_step = [this](const NlpOptions::Report& report) {
-      return ReportStep(report);
-    };
     result = Sqp(&problem, context_, std::move(options))
                  .Solve(std::move(result.iterate));
   }

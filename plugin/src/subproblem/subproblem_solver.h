@@ -35,10 +35,12 @@ class SubproblemSolver {
   Estimates* mutable_estimates() { return &estimates_; }
   const Vector& bound_multipliers() const { return bound_multipliers_; }
 
-  // Finds the units and the affine terms at x, once. The cuts should show how
-  // large each term is. False if they have no derivatives there.
-  bool is_calibrated() const { return is_calibrated_; }
+  // Finds the units and the affine terms at x. The cuts should show how large
+  // each term is. False if they have no derivatives there. Later calls only
+  // shrink the units.
   bool Calibrate(const Vector& x, double first_cost, Cuts* cuts);
+  bool is_calibrated() const { return is_calibrated_; }
+  void DoubtUnits() { is_calibrated_ = false; }
   // As far as has been seen: the cost is linear; all functions are affine,
   // though the residuals are squared.
   bool IsCostLinear() const;
@@ -67,6 +69,7 @@ class SubproblemSolver {
   static constexpr double kSharpening =
       1e-3;  // Newton's method gains that in a step.
 
+  bool SuitsInteriorMethod(const CutProblem& problem) const;
   bool ReportStep(const NlpOptions::Report& report);
 
   const Program& program_;
@@ -77,6 +80,7 @@ class SubproblemSolver {
   Context context_;
   Estimates estimates_;
   bool is_calibrated_ = false;
+  bool is_cold_ = true;  // No subproblem has been solved yet.
   StepControl first_control_;
   StepControl control_;
   double trap_ = kInfinity;  // The violation at which the last solve has ended.
