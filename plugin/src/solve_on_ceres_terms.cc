@@ -23,6 +23,18 @@ constexpr double kMinGraceInSeconds = 0.25;
 // A function tolerance beyond this would accept any point.
 constexpr double kMaxOptimalityTolerance = 0.1;
 
+// The user has asked for an end, so the way back to the constraints may take no
+// more steps than two of Ceres's default solves.
+class StepLimit final : public ceres::IterationCallback {
+ public:
+  ceres::CallbackReturnType operator()(
+      const ceres::IterationSummary& step) override {
+    constexpr int kMaxSteps = 100;
+    return step.iteration < kMaxSteps ? ceres::SOLVER_CONTINUE
+                                      : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
+  }
+};
+
 // Plain Ceres solves the problem first. Only if its point violates a constraint
 // does the exchange method go on from there, with the steps and the time that
 // are left. A solve in which constraints were active is continued instead,
@@ -179,7 +191,9 @@ class CeresTermsSolver {
     const Vector best = program.variables().Get();
     if (own_.is_feasible && best == last) return;
     program.variables().Set(last);
-    const Solver::Options options = OptionsWithGrace();
+    Solver::Options options = OptionsWithGrace();
+    StepLimit limit;
+    options.ceres_options.callbacks = {&limit};
     Monitor monitor(options);
     Vector x = constraints_.variables().Get();
     if (constraints_.variables().MoveInside(&x))

@@ -2,6 +2,7 @@
 
 #include "support/motion.h"
 
+#include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
@@ -51,6 +52,16 @@ BOOST_AUTO_TEST_CASE(APathLeavesTheDiscsThatItStartsIn) {
       BOOST_TEST_INFO_SCOPE("scatter " << scatter << ", " << n << " segments");
       BOOST_TEST(Solve(Discs(n, scatter), 400) <= 2.0 + n / 4.0);
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(FarBoundsChangeNothing,
+                     *boost::unit_test::tolerance(2e-6)) {
+  for (const double far : {1e6, 1e20}) {
+    MotionProblem chain = Chain(200);
+    std::fill(chain.lower.begin(), chain.lower.end(), -far);
+    std::fill(chain.upper.begin(), chain.upper.end(), far);
+    BOOST_TEST(Solve(chain, 25) == 5.06891734);
   }
 }
 

@@ -221,6 +221,17 @@ BOOST_AUTO_TEST_CASE(RandomBoundedFits) {
   }
 }
 
+// Problem 46 of Hock and Schittkowski. Its cost of 0 is flat to sixth order.
+BOOST_AUTO_TEST_CASE(ACostThatCreepsTowardsZero) {
+  GeneralProblem problem{{std::sqrt(0.5), 1.75, 0.5, 2.0, 2.0},
+                         {FORMULA(Square(x[0] - x[1]) + Square(x[2] - 1.0) +
+                                  Square(Square(x[3] - 1.0)) +
+                                  Square(Square(x[4] - 1.0) * (x[4] - 1.0)))}};
+  problem.equalities = {FORMULA(x[0] * x[0] * x[3] + sin(x[3] - x[4]) - 1.0),
+                        FORMULA(x[1] + Square(Square(x[2]) * x[3]) - 2.0)};
+  CheckOptimum(problem, 0.0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 
 }  // namespace

@@ -163,9 +163,18 @@ void ExchangeLoop::Adopt(SearchedPoint point) {
         point_.range(term);
 }
 
+// To within the rounding of the first cost.
+bool ExchangeLoop::IsCostZero() const {
+  return std::abs(point_.cost) <=
+         kRounding * std::min(solver().context().reference_cost, 1.0);
+}
+
+// A cost of 0 can creep down for ever, so there only a halving counts.
 void ExchangeLoop::NoteProgress() {
-  double significant = exchange_tuning::kSignificantCostShare *
-                       options_.optimality_tolerance * std::abs(point_.cost);
+  double significant = (IsCostZero() ? 1.0
+                                     : exchange_tuning::kSignificantCostShare *
+                                           options_.optimality_tolerance) *
+                       std::abs(point_.cost);
   for (const Cut& cut : active())
     significant +=
         std::abs(cut.multiplier) * solver().estimates().Noise(*cut.term);
@@ -236,11 +245,8 @@ std::optional<Ending> ExchangeLoop::TestOptimality() {
 bool ExchangeLoop::TestOwnPoint() {
   // At a cost of 0 every change is relatively large, so there the lack of a
   // record tells.
-  const bool is_zero =
-      std::abs(point_.cost) <=
-      kRounding * std::min(solver().context().reference_cost, 1.0);
   const bool has_stalled =
-      (is_zero ? progress_.num_fruitless() : 0) >=
+      (IsCostZero() ? progress_.num_fruitless() : 0) >=
           exchange_tuning::kRoundsToStall ||
       progress_.num_stalled() >= exchange_tuning::kRoundsToStall;
   // While the adaptive rule sets records, another round is the cheapest way on.

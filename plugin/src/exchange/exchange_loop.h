@@ -67,6 +67,7 @@ class ExchangeLoop {
   Vector NextStart();
   void Adopt(SearchedPoint point);
   std::optional<Ending> LearnFrom(const SearchedPoint& rejected);
+  bool IsCostZero() const;
   void NoteProgress();
   void Record(bool is_accepted, double step_norm);
   std::optional<Ending> TestOptimality();

@@ -25,7 +25,7 @@ class StopTest {
         program_(solver.program()),
         point_(point),
         has_stalled_(has_stalled),
-        context_(solver.context()),
+        context_(solver.ContextForTest()),
         estimates_(solver.estimates()) {
     if (estimates_.residuals &&
         !program_.host().HaveSameResiduals(estimates_.residuals->x, point.x))

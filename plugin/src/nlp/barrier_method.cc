@@ -87,12 +87,13 @@ void BarrierMethod::ListRows(const Linearization& point, const Vector& scales) {
   }
 }
 
-// Inequalities get their natural multipliers, and equalities least-squares
-// ones, unless those are huge: section 3.6 of the paper.
+// Inequalities get their natural multipliers, or less if they are far, so that
+// they do not inflate mu. Equalities get least-squares ones, unless those are
+// huge: section 3.6 of the paper.
 void BarrierMethod::SetFirstMultipliers(const Linearization& point,
                                         const Rows& rows) {
-  multipliers_ =
-      has_slack_.select(cost_scale_ * row_scales_.cwiseInverse(), 0.0);
+  multipliers_ = has_slack_.select(
+      cost_scale_ * row_scales_.cwiseMax(slacks_).cwiseInverse(), 0.0);
   const Vector metric = SmoothLengths(point, context_.units).cwiseInverse();
   BarrierSystem system({}, metric, rows.normals,
                        has_slack_.select(row_scales_.cwiseAbs2(), 0.0),

@@ -16,6 +16,9 @@ namespace {
 constexpr double kNoiseShare = kEpsilon / kRounding;
 // Finds a gain of 1e-5 of the cost behind singular values down to 1e-10.
 constexpr double kHiddenGain = 1e6;
+// Of the cost. The error of a slope times an offset of 1e4 units stays below
+// it.
+constexpr double kGrossShare = 1e-2;
 // After a stall: the damping that hides only the noise of derivatives.
 constexpr double kStalledDamping = 1e-9;
 // A step along negative curvature aims at this many times the allowed gap,
@@ -121,17 +124,20 @@ class GapTest {
     result_.gap = std::max(result_.gap, kHiddenGain * borne);
   }
 
-  // Of a price on a variable with no curvature, such as an epigraph variable,
-  // the damping bears what the rows do not. In a metric that is far off that
-  // makes r' H^-1 r tiny, so r counts over a move of the variable's own size.
+  // Where a variable has no curvature to speak of, the damping bears its slope
+  // r. In a metric that is far off that makes r' H^-1 r tiny, so r counts over
+  // a move of the variable's own size. That size may be a mere offset, so
+  // unless the cost has a price on the variable, only a gross gain counts.
   void CountUnbalancedSlopes() {
-    const Vector slopes =
-        damping_ * model_.scaling.metric.cwiseAbs2().cwiseProduct(step_.p);
-    const Vector curvatures = model_.hessian.AbsoluteDiagonal(SizeOf(slopes));
-    for (int j = 0; j < slopes.size(); ++j) {
-      if (curvatures[j] == 0.0 && model_.point.objective_gradient[j] != 0.0)
-        result_.gap =
-            std::max(result_.gap, std::abs(slopes[j]) * model_.point.sizes[j]);
+    const Linearization& point = model_.point;
+    const Vector dampings = damping_ * model_.scaling.metric.cwiseAbs2();
+    const Vector curvatures = model_.hessian.AbsoluteDiagonal(SizeOf(dampings));
+    for (int j = 0; j < dampings.size(); ++j) {
+      const double gain = dampings[j] * std::abs(step_.p[j]) * point.sizes[j];
+      if (curvatures[j] < dampings[j] &&
+          (point.objective_gradient[j] != 0.0 ||
+           gain > kGrossShare * std::abs(point.cost)))
+        result_.gap = std::max(result_.gap, gain);
     }
   }
 

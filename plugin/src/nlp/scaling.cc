@@ -18,9 +18,6 @@ constexpr double kMinRowScale = 1e4;
 constexpr double kTravelShare = 0.1;
 // A variable keeps within this share of the growth of the others.
 constexpr double kLagShare = 1e-3;
-// Bounds tell a unit where nothing else does, unless they are so wide as to
-// mean none.
-constexpr double kMaxWidth = 1e9;
 // Keeps squares of scales, and their quotients, finite.
 constexpr double kMinUnit = 1e-60;
 constexpr double kMaxUnit = 1e60;
@@ -62,7 +59,7 @@ Vector CatchUp(const Linearization& point, const Vector& first_units,
 
 }  // namespace
 
-Vector EstimateUnits(const Linearization& point) {
+Vector EstimateUnits(const Linearization& point, double max_width) {
   const int n = SizeOf(point.sizes);
   Vector least = Vector::Constant(n, kInfinity);
   Vector greatest = Vector::Zero(n);
@@ -102,7 +99,7 @@ Vector EstimateUnits(const Linearization& point) {
   Vector units(n);
   for (int j = 0; j < n; ++j) {
     const double width = point.upper[j] - point.lower[j];
-    const double guess = width > 0.0 && width < kMaxWidth ? width : 1.0;
+    const double guess = width > 0.0 && width < max_width ? width : 1.0;
     units[j] =
         greatest[j] > 0.0 ? std::clamp(1.0, least[j], greatest[j]) : guess;
     if (width > 0.0) units[j] = std::min(units[j], width);

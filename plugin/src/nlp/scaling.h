@@ -13,7 +13,8 @@ namespace ceres_sip::internal {
 // changes it by its own size. So does |x|. The unit is the number nearest to 1
 // between the least and the greatest suggestion, since one suggestion may be
 // off by any factor, as where a function or its slope happens to vanish.
-Vector EstimateUnits(const Linearization& point);
+// Where there is none, bounds that are closer than `max_width` tell it.
+Vector EstimateUnits(const Linearization& point, double max_width);
 
 // The size of the cost, and of its change over a unit.
 double ReferenceCost(const Linearization& point, const Vector& units);

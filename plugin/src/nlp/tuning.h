@@ -6,6 +6,13 @@
 
 namespace ceres_sip::internal::nlp_tuning {
 
+// --- Units
+
+// Bounds of +-1e6 usually mean none, and steps of that size would be wild. The
+// stop test believes wider ones, as a saddle may show only over such a length.
+inline constexpr double kMaxWidthForSteps = 1e5;
+inline constexpr double kMaxWidthForTest = 1e9;
+
 // --- Regularisation
 
 // The damping that makes a quadratic program strictly convex, and picks the
@@ -176,7 +183,7 @@ inline constexpr double kLastGap = 5;
 // It has jammed at a step below the first share, or after this many on end that
 // are below the second. SQP is then the quicker.
 inline constexpr double kLeastShare = 1e-5;
-inline constexpr int kMaxShortSteps = 8;
+inline constexpr int kMaxShortSteps = 20;
 inline constexpr double kShortShare = 0.1;
 
 }  // namespace ceres_sip::internal::barrier_tuning

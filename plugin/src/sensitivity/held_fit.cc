@@ -8,6 +8,7 @@
 
 #include "linalg/dense.h"
 #include "nlp/scaling.h"
+#include "nlp/tuning.h"
 #include "subproblem/cut_problem.h"
 #include "subproblem/last_solve.h"
 
@@ -102,7 +103,8 @@ Hessian Curvature(const Vector& x, const Linearization& point,
   const Vector multipliers = problem->multipliers();
   Hessian hessian;
   hessian.Add(point.WeightedCurvature(multipliers));
-  const Vector lengths = SmoothLengths(point, EstimateUnits(point));
+  const Vector lengths =
+      SmoothLengths(point, EstimateUnits(point, nlp_tuning::kMaxWidthForSteps));
   ElementHessians elements =
       problem->Elements(x, multipliers, lengths, HessianModel::kGaussNewton);
   if (elements.empty()) return hessian;

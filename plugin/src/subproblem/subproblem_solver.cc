@@ -59,12 +59,14 @@ bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
       problem.Linearize(x, control_.hessian_model());
   *cuts = problem.TakeCuts(problem.multipliers());
   if (!point) return false;
+  const Vector units = EstimateUnits(*point, nlp_tuning::kMaxWidthForSteps);
   if (context_.units.size() > 0) {
-    estimates_.units = context_.units =
-        context_.units.cwiseMin(EstimateUnits(*point));
+    estimates_.units = context_.units = context_.units.cwiseMin(units);
     return is_calibrated_ = true;
   }
-  estimates_.units = context_.units = EstimateUnits(*point);
+  estimates_.units = context_.units = units;
+  const Vector wide = EstimateUnits(*point, nlp_tuning::kMaxWidthForTest);
+  wide_units_ = (wide.array() > units.array()).select(wide, 0.0);
   context_.first_sizes = point->sizes;
   context_.reference_cost =
       std::max(ReferenceCost(*point, context_.units), std::abs(first_cost));
@@ -76,6 +78,12 @@ bool SubproblemSolver::Calibrate(const Vector& x, double first_cost,
   ProbeLinearity(program_, x, SmoothLengths(*point, context_.units),
                  &estimates_);
   return is_calibrated_ = true;
+}
+
+Context SubproblemSolver::ContextForTest() const {
+  Context context = context_;
+  context.units = context.units.cwiseMax(wide_units_);
+  return context;
 }
 
 bool SubproblemSolver::IsCostLinear() const {

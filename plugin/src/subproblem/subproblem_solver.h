@@ -31,6 +31,8 @@ class SubproblemSolver {
   const Limits& limits() const { return limits_; }
   const AlgebraChoice& choice() const { return choice_; }
   const Context& context() const { return context_; }
+  // Once it is calibrated: the same, with the units that wide bounds suggest.
+  Context ContextForTest() const;
   const Estimates& estimates() const { return estimates_; }
   Estimates* mutable_estimates() { return &estimates_; }
   const Vector& bound_multipliers() const { return bound_multipliers_; }
@@ -78,6 +80,7 @@ class SubproblemSolver {
   bool uses_ceres_;
   AlgebraChoice choice_;
   Context context_;
+  Vector wide_units_;  // 0 where something else tells a unit.
   Estimates estimates_;
   bool is_calibrated_ = false;
   bool is_cold_ = true;  // No subproblem has been solved yet.
