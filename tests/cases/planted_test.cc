@@ -54,6 +54,13 @@ BOOST_AUTO_TEST_CASE(UnboundedOptimalSets) {
 // A peak lies about one grid spacing from others, in a corner of a simplex.
 BOOST_AUTO_TEST_CASE(CrowdedPeaks) { BOOST_TEST(CountSolved({6659}) == 1); }
 
+// x drifts along its optimal set until g's rounding exceeds the tolerance, and
+// then the margin against it. Any ending but a false one will do.
+BOOST_AUTO_TEST_CASE(DriftDrownsTheTolerance) {
+  const PlantedResult result = SolvePlanted(1400662, TightOptions(AUTOMATIC));
+  BOOST_TEST(result.verdict <= PlantedResult::kUnsolved, result.description);
+}
+
 // Only the thorough search sees one of the peaks.
 BOOST_AUTO_TEST_CASE(OverlookedPeak) { BOOST_TEST(CountSolved({3783}) == 1); }
 

@@ -54,8 +54,7 @@ bool Certifier::Prove(const Vector& x, const Estimates& estimates,
                 for (int i = begin; i < end; ++i) {
                   const Term& term = terms[i];
                   if (term.function->encloser() == nullptr) continue;
-                  // The user's set, whatever chart the search has chosen for
-                  // it.
+                  // The user's set, whatever chart the search uses.
                   const Domain& domain = *term.block->pieces[term.piece].domain;
                   Claim claim;
                   claim.function = term.function;

@@ -85,7 +85,8 @@ bool Margins::TightenAgainstNoise(const SearchedPoint& point,
       Set(term, 0.0);
       has_changed = true;
     }
-    if (!IsInequality(term) || margin(term) > 0.0 ||
+    // The noise may have outgrown an earlier margin.
+    if (!IsInequality(term) || margin(term) > 2 * noise ||
         worst + noise <= options_.feasibility_tolerance ||
         noise < kMarginShare * options_.feasibility_tolerance ||
         worst > kBeyondDoubt * noise) {

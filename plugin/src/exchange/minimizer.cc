@@ -15,6 +15,19 @@ constexpr int kMaxRestorations = 12;
 constexpr int kMaxRestorationsAfterStall = 2;
 // A round that leaves more of the gap than this has met rounding.
 constexpr double kDigitRatio = 0.5;
+// Summands that have grown this much since the start are no longer the
+// problem's own.
+constexpr double kDriftGrowth = 1e4;
+
+// Rounding that the solve has brought on itself excuses no doubt about g.
+bool HasDrifted(const Program& program, const Estimates& estimates) {
+  return std::any_of(program.constraints().begin(), program.constraints().end(),
+                     [&](const Term& term) {
+                       return estimates[term].scale > 0.0 &&
+                              estimates[term].magnitude >
+                                  kDriftGrowth * estimates[term].scale;
+                     });
+}
 
 bool IsInterruption(Ending ending) {
   return ending == Ending::kTimeLimit || ending == Ending::kStepLimit ||
@@ -86,7 +99,8 @@ std::optional<Outcome> Minimizer::ReactToOptimum() {
   rough_.reset();
   const Estimates& estimates = loop_.solver().estimates();
   if (margins_.TightenAgainstNoise(loop_.point(), estimates)) {
-    if (!noisy_ && loop_.point().is_feasible)
+    if (!noisy_ && loop_.point().is_feasible &&
+        !HasDrifted(program_, estimates))
       noisy_ = loop_.AtCurrentPoint(Ending::kOptimal);
     loop_.Restart(loop_.point().x);
     return GoOn();
