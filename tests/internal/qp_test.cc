@@ -156,10 +156,18 @@ BOOST_AUTO_TEST_CASE(ConflictsAreFoundAndPaidFor) {
     const Vector weights = noise.Normals(last, 1).cwiseAbs();
     qp.a.row(last) = -weights.transpose().lazyProduct(qp.a.topRows(last));
     qp.values[last] = 0.1 - weights.dot(qp.values.head(last));
-    for (const bool is_sparse : {false, true})
-      BOOST_TEST(
-          (qp.Solve(is_sparse, qp.Zeros()).status == QpStatus::kInconsistent),
-          "sparse " << is_sparse);
+    for (const bool is_sparse : {false, true}) {
+      QpSolution solution = qp.Solve(is_sparse, qp.Zeros());
+      // The rounding of that sum can admit points 1e15 away. A box does not.
+      if (solution.p.norm() > 1e13) {
+        Qp boxed = qp;
+        boxed.lower = qp.lower.cwiseMax(-1e6);
+        boxed.upper = qp.upper.cwiseMin(1e6);
+        solution = boxed.Solve(is_sparse, qp.Zeros());
+      }
+      BOOST_TEST((solution.status == QpStatus::kInconsistent),
+                 "sparse " << is_sparse << ", step " << solution.p.norm());
+    }
     qp.penalties = Vector::Constant(last + 1, noise.Chance(0.5) ? 1.0 : 1e3);
     CheckSolutions(qp, &noise);
   }

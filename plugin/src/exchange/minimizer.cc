@@ -19,8 +19,10 @@ constexpr double kDigitRatio = 0.5;
 // problem's own.
 constexpr double kDriftGrowth = 1e4;
 
-// Rounding that the solve has brought on itself excuses no doubt about g.
+// Rounding that the solve has brought on itself excuses no doubt about g. A sum
+// of squares has no flat rays to drift along, so its large x is the problem's.
 bool HasDrifted(const Program& program, const Estimates& estimates) {
+  if (program.IsLeastSquares()) return false;
   return std::any_of(program.constraints().begin(), program.constraints().end(),
                      [&](const Term& term) {
                        return estimates[term].scale > 0.0 &&
